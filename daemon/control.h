@@ -1,0 +1,28 @@
+/* The small text files of the mount, and what goes into STATUS and CTL. Add all before the mount.
+ */
+#pragma once
+
+#include <stdio.h>
+
+#include "gpio/failure.h"
+
+struct kcd;
+
+/* Writes a file's whole text. */
+typedef void control_show(FILE *out, void *arg);
+
+/* Carries out one line, which is trimmed, not empty and its to change. Returns 0 or -errno. */
+typedef int control_run(char *line, void *arg, struct failure *why);
+
+/* Either function may be NULL. */
+int control_add_file(struct kcd *kcd, const char *name, control_show *show, control_run *run,
+                     void *arg);
+
+/* A command for CTL. `usage` starts with its word, as in "cancel DEVICE"; `run` gets the rest. */
+int control_add_command(struct kcd *kcd, const char *usage, control_run *run, void *arg);
+
+/* More `key=value` lines for STATUS. */
+int control_add_status(struct kcd *kcd, control_show *show, void *arg);
+
+/* Logs why a write to `file` was refused and shows it in STATUS. Returns -why->err. */
+int control_refuse(struct kcd *kcd, const char *file, const struct failure *why);

@@ -1,0 +1,26 @@
+/* What a job can be given to: a C driver, a driver inside the machine, or HOST. */
+#pragma once
+
+#include <stdint.h>
+
+#include "daemon/text/options.h"
+#include "gpio/channel.h"
+
+#define ENDPOINT_KEPT_MAX 4096
+#define ROWS_UNSET (-1)
+
+struct job;
+
+struct endpoint {
+	/* Its owner sets these. */
+	char name[16];
+	struct channel *out, *in;        /* NULL for a direction that it lacks */
+	const struct text_options *text; /* or NULL for the defaults */
+	int leader, trailer;             /* rows, or ROWS_UNSET */
+	const struct wiring *wiring;     /* or NULL; of two on the same lines, one can be in use */
+
+	/* The jobs' own; they start as zero. */
+	struct job *writer, *reader;
+	uint8_t kept[ENDPOINT_KEPT_MAX]; /* taken from the tape and not yet read */
+	size_t kept_size;
+};

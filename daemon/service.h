@@ -1,0 +1,13 @@
+/* The daemon's side of systemd. Without systemd none of this does anything. */
+#pragma once
+
+struct kcd;
+
+/* Returns "/dev/fd/N" if systemd has handed over a mount that is already made, else `path`. */
+const char *service_mount_path(const char *path);
+
+/* Once the mount answers: says so, and starts the watchdog and the status line. */
+void service_start(struct kcd *kcd);
+
+/* Says that the daemon is stopping, and frees what service_start made. */
+void service_stop(struct kcd *kcd);

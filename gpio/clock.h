@@ -1,0 +1,31 @@
+/* The wall clock: CLOCK_MONOTONIC, which the kernel also stamps GPIO edges with. */
+#pragma once
+
+#include <stdint.h>
+#include <time.h>
+
+#define NS_PER_US INT64_C(1000)
+#define NS_PER_MS INT64_C(1000000)
+#define NS_PER_S INT64_C(1000000000)
+#define TIME_NEVER INT64_MAX
+
+int64_t clock_now_ns(void);
+
+/* Never returns early. Sleeps for most of the way and spins the rest. */
+void clock_wait_until(int64_t time_ns);
+
+/* How long before a deadline a sleep should end, learnt from how late this thread has woken. */
+int64_t clock_spin_margin_ns(void);
+
+/* Gives the calling thread real-time priority where that is allowed, and exact timers anyway. */
+void clock_claim_priority(void);
+
+static inline struct timespec clock_timespec(int64_t ns)
+{
+	return (struct timespec){ .tv_sec = ns / NS_PER_S, .tv_nsec = ns % NS_PER_S };
+}
+
+static inline int64_t clock_earlier(int64_t a_ns, int64_t b_ns)
+{
+	return a_ns < b_ns ? a_ns : b_ns;
+}
