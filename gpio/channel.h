@@ -21,7 +21,7 @@
 enum channel_task {
 	CHANNEL_NONE,
 	CHANNEL_BEGIN,    /* take the lines */
-	CHANNEL_TRANSFER, /* output: all bytes; input: at least one, and promptly */
+	CHANNEL_TRANSFER, /* output: all bytes; input: at least one */
 	CHANNEL_END,      /* leave the lines idle and the trace complete; takes little time */
 };
 
@@ -51,12 +51,14 @@ struct channel {
 	uint8_t *bytes;
 	size_t size;
 	uint64_t offset; /* how many bytes the job has moved before bytes[0] */
+	bool blank;      /* these are rows of leader or trailer, which get no parity */
 
 	struct channel_waker server, client;
 	pthread_mutex_t lock;
 	_Atomic enum channel_task task;
 	atomic_bool stop;
 	struct tally *tally, own_tally;
+	size_t done; /* by the last transfer */
 	struct channel_report report;
 };
 
@@ -65,7 +67,9 @@ void channel_destroy(struct channel *channel);
 
 /* The job's side. `tally` may be NULL. */
 void channel_begin(struct channel *channel, struct tally *tally);
+/* Input that has been counted may be used while the transfer goes on. */
 void channel_transfer(struct channel *channel, uint8_t *bytes, size_t size);
+void channel_transfer_blank(struct channel *channel, uint8_t *bytes, size_t size);
 void channel_end(struct channel *channel);
 /* Asks the TRANSFER to finish: at once between bytes, within CHANNEL_GRACE_NS inside one. */
 void channel_stop(struct channel *channel);

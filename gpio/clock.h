@@ -17,8 +17,11 @@ void clock_wait_until(int64_t time_ns);
 /* How long before a deadline a sleep should end, learnt from how late this thread has woken. */
 int64_t clock_spin_margin_ns(void);
 
-/* Gives the calling thread real-time priority where that is allowed, and exact timers anyway. */
+/* Gives the calling thread real-time priority where that is allowed. */
 void clock_claim_priority(void);
+
+/* Takes away the 50 us by which the kernel may delay the calling thread's timers. */
+void clock_exact_timers(void);
 
 static inline struct timespec clock_timespec(int64_t ns)
 {

@@ -1,5 +1,6 @@
 #include "gpio/failure.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -24,4 +25,9 @@ int failure_prefix(struct failure *why, const char *format, ...)
 	vsnprintf(prefix, sizeof(prefix), format, args);
 	va_end(args);
 	return failure_set(why, old.err, "%s%s", prefix, old.text);
+}
+
+int failure_no_memory(struct failure *why)
+{
+	return failure_set(why, ENOMEM, "out of memory");
 }

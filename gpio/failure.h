@@ -13,3 +13,6 @@ int failure_set(struct failure *why, int err, const char *format, ...)
 /* Puts words in front of the text, and returns -why->err. */
 int failure_prefix(struct failure *why, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
+
+/* Returns -ENOMEM. */
+int failure_no_memory(struct failure *why);

@@ -46,6 +46,7 @@ struct port {
 	const struct wiring *wiring;
 	struct trace *trace; /* or NULL */
 	bool traces_itself;  /* the back end sees every change, so the port need not note any */
+	bool simulated;      /* its thread may never sleep, so it must not get real-time priority */
 	bool shared;         /* another driver names some of its lines: claim it only for a job */
 	uint64_t outputs;    /* which lines are driven; starts as wiring->outputs */
 	uint64_t levels;     /* what the outputs were last set to; starts as wiring->idle */

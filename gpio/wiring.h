@@ -69,3 +69,11 @@ const char *wiring_where(const struct wiring *wiring, enum signal signal,
 
 /* Those signals of `a` whose lines `b` names too. */
 uint64_t wiring_overlap(const struct wiring *a, const struct wiring *b);
+
+unsigned wiring_data_lines(const struct wiring *wiring);
+
+/* The first signal of a set that is not empty. */
+static inline enum signal signal_first(uint64_t signals)
+{
+	return __builtin_ctzll(signals);
+}

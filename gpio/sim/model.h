@@ -40,6 +40,9 @@ void sim_set_timer(struct sim *sim, unsigned timer, int64_t time_ns);
 /* Calls `timer` after `least_ns`, but not before the speed allows another byte. */
 void sim_set_paced_timer(struct sim *sim, unsigned timer, int64_t least_ns);
 
+/* Returns `ns`, or less where the speed leaves no time for a phase so long. */
+int64_t sim_brief(struct sim *sim, int64_t ns);
+
 /*
  * Each of these two moves one byte, which may bring on a condition that was ordered `after N`.
  * They do not call `refresh` for it: the model looks at sim_condition when it is done with a byte.

@@ -13,6 +13,9 @@
 
 #include "gpio/port.h"
 
+/* The most that a device can be given to send. */
+#define SIM_LOAD_MAX (UINT64_C(256) << 20)
+
 enum sim_condition {
 	SIM_OK,
 	SIM_OFF,
