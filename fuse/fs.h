@@ -51,6 +51,9 @@ struct fs *fs_new(struct ev_loop *loop);
 /* Before fs_mount. Names are found in any case, and with a colon at the end. */
 int fs_add(struct fs *fs, const struct fs_file *file);
 
+/* Clears a dead mount from `path` and sees that a new one can be made. Returns as fs_mount. */
+int fs_prepare(const char *path, char *why, size_t size);
+
 /*
  * `path` is a directory, or /dev/fd/N for a mount that somebody else has made. Returns 0, or
  * -errno with one line in `why`. `on_unmount` is called if the mount is taken away from outside.

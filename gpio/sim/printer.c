@@ -53,7 +53,8 @@ static void printer_refresh(struct sim *sim)
 
 	if (printer->state != READY)
 		return;
-	if (printer->shown == SIM_OK && sim_condition(sim) != SIM_OK)
+	if (printer->shown == SIM_OK && sim_condition(sim) != SIM_SILENT &&
+	    sim_wiring(sim)->wired & SIG_BIT(SIG_BUSY))
 		printer->grace_ns = sim_now(sim) + GRACE_NS;
 	show_condition(sim, printer);
 }

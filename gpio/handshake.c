@@ -1,0 +1,335 @@
+#include "gpio/handshake.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+/* A level has no edge to wake us. It is polled without a pause at first, then ever more rarely. */
+#define SPIN_NS (20 * NS_PER_US)
+#define POLL_MAX_NS (20 * NS_PER_MS)
+/* An edge that has not come after this long may have been lost, so the level is looked at too. */
+#define EDGE_PATIENCE_NS (2 * NS_PER_MS)
+/* Printers are busy all the time; only a longer wait is worth telling. */
+#define TELL_AFTER_NS (300 * NS_PER_MS)
+#define REST_NS (50 * NS_PER_MS)
+
+static const struct wiring *wiring_of(const struct handshake *handshake)
+{
+	return handshake->driver->port->wiring;
+}
+
+static bool is_input(const struct handshake *handshake)
+{
+	return handshake->channel == &handshake->driver->in;
+}
+
+uint64_t handshake_offset(struct handshake *handshake)
+{
+	return handshake->channel->offset +
+	       (handshake->channel->blank ? 0 : channel_done(handshake->channel));
+}
+
+static bool rests(const struct handshake *handshake, uint64_t levels)
+{
+	return !((levels ^ wiring_of(handshake)->idle) & SIG_BIT(handshake->answer));
+}
+
+static const struct objection *find_objection(const struct handshake *handshake, uint64_t levels)
+{
+	for (const struct objection *each = handshake->objections; each->reason; each++)
+		if (!!(levels & SIG_BIT(each->signal)) == each->level)
+			return each;
+	return NULL;
+}
+
+static int fail(struct handshake *handshake, int err, const char *what, const char *advice,
+                enum signal signal)
+{
+	char where[WIRING_WHERE_SIZE];
+
+	return failure_set(&handshake->why, err, "%s: %s after %s %" PRIu64 "; %s (%s)",
+	                   handshake->driver->name, what, handshake->unit,
+	                   handshake_offset(handshake), advice,
+	                   wiring_where(wiring_of(handshake), signal, where));
+}
+
+/* Starts the clocks of a wait once it is clear that there is one. Returns the wall time. */
+static int64_t watch(struct handshake *handshake)
+{
+	int64_t now_ns = clock_now_ns();
+
+	if (!handshake->watching) {
+		handshake->watching = true;
+		handshake->begun_ns = handshake->silent_ns = now_ns;
+		handshake->give_up_ns = TIME_NEVER;
+	}
+	return now_ns;
+}
+
+static int64_t patience(const struct handshake *handshake, int64_t now_ns)
+{
+	return clock_earlier((now_ns - handshake->begun_ns) / 8 + 1, POLL_MAX_NS);
+}
+
+static int hear_objection(struct handshake *handshake, const struct objection *objection,
+                          int64_t now_ns)
+{
+	if (objection->tape_over)
+		return HANDSHAKE_TAPE_OVER;
+	if (objection->err && handshake->driver->rules->fail_on_fault)
+		return fail(handshake, objection->err, objection->reason,
+		            "mend it and send the rest, or set `on_fault = wait`",
+		            objection->signal);
+	if (objection->err || now_ns - handshake->begun_ns > TELL_AFTER_NS)
+		channel_waiting(handshake->channel, objection->reason);
+	handshake->silent_ns = now_ns;
+	return 0;
+}
+
+/* `what` is a phrase with the signal and the device in it. */
+static int bear_silence(struct handshake *handshake, const char *what, int64_t now_ns)
+{
+	const struct driver_rules *rules = handshake->driver->rules;
+	int64_t silence_ns = now_ns - handshake->silent_ns;
+	bool has_tape_end = wiring_of(handshake)->wired & SIG_BIT(SIG_STAT1 + 2);
+	char text[CHANNEL_REASON_SIZE];
+	int length;
+
+	if (is_input(handshake) && !has_tape_end && rules->idle_ns && handshake_offset(handshake))
+		return silence_ns >= rules->idle_ns ? HANDSHAKE_TAPE_OVER : 0;
+
+	if (silence_ns <= TELL_AFTER_NS && (!rules->timeout_ns || silence_ns < rules->timeout_ns)) {
+		channel_waiting(handshake->channel, NULL);
+		return 0;
+	}
+	length = snprintf(text, sizeof(text), "%s %s from the %s", what,
+	                  signal_name(handshake->answer), handshake->device);
+	if (!rules->timeout_ns || silence_ns < rules->timeout_ns) {
+		channel_waiting(handshake->channel, text);
+		return 0;
+	}
+	snprintf(text + length, sizeof(text) - length, " for %g s",
+	         (double)rules->timeout_ns / NS_PER_S);
+	return fail(handshake, ETIMEDOUT, text, "is it switched on?", handshake->answer);
+}
+
+/* Waits for edges that nobody has asked for. Returns 0 or -errno. */
+static int collect_strays(struct handshake *handshake, int64_t patience_ns)
+{
+	struct edge edges[PORT_EDGES_MAX];
+	int count = port_wait(handshake->driver->port, edges, TIME_NEVER, patience_ns);
+
+	if (count > 0)
+		handshake->noisy = true;
+	return count < 0 ? count : 0;
+}
+
+int handshake_await_ready(struct handshake *handshake)
+{
+	struct port *port = handshake->driver->port;
+	uint64_t lines = handshake->status_lines;
+
+	if (handshake->answer_at_rest)
+		lines |= SIG_BIT(handshake->answer);
+	for (handshake->watching = false; !channel_stopping(handshake->channel);) {
+		const struct objection *objection;
+		uint64_t levels;
+		int64_t now_ns;
+		int err = port_read(port, lines, &levels);
+
+		if (err)
+			return err;
+		objection = find_objection(handshake, levels);
+		if (!objection && (!handshake->answer_at_rest || rests(handshake, levels))) {
+			channel_waiting(handshake->channel, NULL);
+			return 0;
+		}
+		now_ns = watch(handshake);
+		err = objection ? hear_objection(handshake, objection, now_ns)
+		                : bear_silence(handshake, "an endless", now_ns);
+		if (!err && (port->simulated || now_ns - handshake->begun_ns > SPIN_NS))
+			err = collect_strays(handshake, patience(handshake, now_ns));
+		if (err)
+			return err;
+	}
+	return HANDSHAKE_STOPPED;
+}
+
+/* A line that bounces would acknowledge the next byte, so none is offered until it is quiet. */
+static int await_quiet(struct handshake *handshake)
+{
+	int err = 0;
+
+	for (handshake->watching = false; handshake->noisy && !err;) {
+		if (channel_stopping(handshake->channel))
+			return HANDSHAKE_STOPPED;
+		handshake->noisy = false;
+		port_delay(handshake->driver->port, handshake->debounce_ns);
+		err = collect_strays(handshake, 0);
+		if (!err && handshake->noisy)
+			err = bear_silence(handshake, "noise on", watch(handshake));
+	}
+	return err;
+}
+
+int handshake_offer(struct handshake *handshake)
+{
+	int err = collect_strays(handshake, 0);
+
+	while (!err && handshake->noisy && handshake->answer_at_rest) {
+		err = await_quiet(handshake);
+		if (!err)
+			err = handshake_await_ready(handshake);
+		if (!err)
+			err = collect_strays(handshake, 0);
+	}
+	if (err)
+		return err;
+	/* Asking a reader for a row loses nothing. */
+	if (!is_input(handshake))
+		channel_offer(handshake->channel);
+	handshake->offered_ns = port_now(handshake->driver->port);
+	return 0;
+}
+
+/* Returns 1 if the answer's edge has come, else 0 or -errno. */
+static int await_edge(struct handshake *handshake, int64_t patience_ns)
+{
+	struct edge edges[PORT_EDGES_MAX];
+	int count = port_wait(handshake->driver->port, edges, TIME_NEVER, patience_ns);
+	bool answered = count > 0 && edges[count - 1].time_ns >= handshake->offered_ns;
+
+	if (count > answered)
+		handshake->noisy = true;
+	return count < 0 ? count : answered;
+}
+
+bool handshake_answered_late(struct handshake *handshake)
+{
+	return await_edge(handshake, 0) == 1;
+}
+
+static int grant_grace(struct handshake *handshake, int64_t now_ns)
+{
+	if (handshake->give_up_ns == TIME_NEVER && channel_stopping(handshake->channel))
+		handshake->give_up_ns = now_ns + CHANNEL_GRACE_NS;
+	if (now_ns < handshake->give_up_ns)
+		return 0;
+	if (is_input(handshake))
+		return HANDSHAKE_STOPPED;
+	return fail(handshake, EIO, "stopped without an answer",
+	            "the next one is uncertain, so look at what came out", handshake->answer);
+}
+
+int handshake_await_answer(struct handshake *handshake)
+{
+	const struct wiring *wiring = wiring_of(handshake);
+	uint64_t answer = SIG_BIT(handshake->answer);
+	uint64_t target = wiring->rising & answer;
+	/* The level can stand in for the edge only if the line was seen on its other side. */
+	bool was_away = handshake->answer_at_rest && (wiring->idle & answer) != target;
+	int64_t patience_ns = EDGE_PATIENCE_NS;
+	int err;
+
+	for (handshake->watching = false; !(err = await_edge(handshake, patience_ns));) {
+		const struct objection *objection;
+		uint64_t levels;
+		int64_t now_ns;
+
+		err = port_read(handshake->driver->port, handshake->status_lines | answer, &levels);
+		if (err || (was_away && (levels & answer) == target))
+			break;
+		was_away |= (levels & answer) != target;
+
+		/* The answer may have come with the objection, just before the lines were read. */
+		objection = find_objection(handshake, levels);
+		err = objection && objection->err ? await_edge(handshake, 0) : 0;
+		if (err)
+			break;
+		now_ns = watch(handshake);
+		err = objection ? hear_objection(handshake, objection, now_ns)
+		                : bear_silence(handshake, "no", now_ns);
+		if (!err)
+			err = grant_grace(handshake, now_ns);
+		if (err)
+			return err;
+		patience_ns = EDGE_PATIENCE_NS + patience(handshake, now_ns);
+	}
+	channel_waiting(handshake->channel, NULL);
+	return err < 0 ? err : 0;
+}
+
+/* The data stays until the last handshake is over, unless that takes long. */
+static void await_rest(struct handshake *handshake)
+{
+	int64_t until_ns = clock_now_ns() + REST_NS;
+	uint64_t levels;
+
+	while (!port_read(handshake->driver->port, SIG_BIT(handshake->answer), &levels) &&
+	       !rests(handshake, levels) && clock_now_ns() < until_ns)
+		collect_strays(handshake, NS_PER_MS);
+}
+
+static int transfer(struct handshake *handshake, handshake_byte *byte)
+{
+	struct channel *channel = handshake->channel;
+	int err = 0;
+
+	while (!err && channel_done(channel) < channel->size)
+		err = byte(handshake);
+	if (err == HANDSHAKE_TAPE_OVER)
+		channel_end_of_input(channel);
+	return err;
+}
+
+static void finish(struct handshake *handshake, int err)
+{
+	if (err < 0 && !handshake->why.err)
+		failure_set(&handshake->why, EIO,
+		            "%s: its lines failed after %s %" PRIu64
+		            ": %s; is the GPIO chip still there?",
+		            handshake->driver->name, handshake->unit, handshake_offset(handshake),
+		            strerror(-err));
+	channel_finish(handshake->channel, err < 0 ? &handshake->why : NULL);
+	handshake->why.err = 0;
+}
+
+void handshake_serve(struct handshake *handshake, const struct handshake_steps *steps)
+{
+	struct port *port = handshake->driver->port;
+	struct edge edges[PORT_EDGES_MAX];
+	bool claimed = false;
+	int err;
+
+	for (const struct objection *each = handshake->objections; each->reason; each++)
+		handshake->status_lines |= SIG_BIT(each->signal);
+
+	while (!handshake->driver->quit) {
+		switch (channel_task(handshake->channel)) {
+		case CHANNEL_NONE:
+			/* A chip that has gone fails at once; the next transfer will say so. */
+			err = port_wait(port, edges, TIME_NEVER, TIME_NEVER);
+			if (err < 0)
+				clock_wait_until(clock_now_ns() + POLL_MAX_NS);
+			handshake->noisy |= err > 0;
+			break;
+		case CHANNEL_BEGIN:
+			err = port_claim(port, &handshake->why);
+			claimed = !err;
+			finish(handshake, claimed ? steps->begin(handshake) : err);
+			break;
+		case CHANNEL_TRANSFER:
+			finish(handshake, transfer(handshake, steps->byte));
+			break;
+		case CHANNEL_END:
+			if (claimed) {
+				await_rest(handshake);
+				port_release(port);
+			}
+			claimed = false;
+			finish(handshake, 0);
+			break;
+		}
+	}
+}

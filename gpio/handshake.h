@@ -1,0 +1,68 @@
+/*
+ * The waits that every parallel driver needs: for the device to be ready, for a quiet line, and
+ * for the answer to a byte. They keep the rules on silence, on faults and on stopping.
+ *
+ * Each returns 0 to go on, a handshake_end to end the transfer without an error, or -errno.
+ */
+#pragma once
+
+#include "gpio/driver.h"
+
+enum handshake_end {
+	HANDSHAKE_STOPPED = 1,
+	HANDSHAKE_TAPE_OVER,
+};
+
+/* A level by which a device says that it is not ready. */
+struct objection {
+	enum signal signal;
+	bool level;
+	const char *reason;
+	int err;        /* with `on_fault = fail`; 0 if it is always waited for */
+	bool tape_over; /* it ends the input */
+};
+
+struct handshake {
+	/* The driver sets these. */
+	struct driver *driver;
+	struct channel *channel;
+	const char *device, *unit;          /* "punch", "row" */
+	const struct objection *objections; /* the weightiest first; ends with an empty one */
+	enum signal answer;                 /* its one watched edge acknowledges a byte */
+	bool answer_at_rest;                /* a byte may be offered only while that line rests */
+	int64_t debounce_ns;
+
+	uint64_t status_lines;
+	bool noisy;         /* a stray edge has come since the line was last known to be quiet */
+	bool watching;      /* the wall clock counts for the present wait */
+	int64_t begun_ns;   /* the present wait, on the wall clock */
+	int64_t silent_ns;  /* since the device last said anything */
+	int64_t give_up_ns; /* after a stop */
+	int64_t offered_ns; /* on the port's clock */
+	struct failure why;
+};
+
+/* Reads like a timing diagram: moves channel->bytes[done] and counts it. */
+typedef int handshake_byte(struct handshake *handshake);
+
+struct handshake_steps {
+	int (*begin)(struct handshake *handshake); /* before a job's first byte */
+	handshake_byte *byte;
+};
+
+/* Serves the channel until the driver quits. */
+void handshake_serve(struct handshake *handshake, const struct handshake_steps *steps);
+
+int handshake_await_ready(struct handshake *handshake);
+
+/* The last step before the strobe: drops old edges, waits out a bounce, and offers the byte. */
+int handshake_offer(struct handshake *handshake);
+
+/* Only an edge that came after handshake_offer counts, or the level where the edge was lost. */
+int handshake_await_answer(struct handshake *handshake);
+
+/* After an offer was taken back: whether the device answered all the same. */
+bool handshake_answered_late(struct handshake *handshake);
+
+/* The place of the present byte in the job, from 0. */
+uint64_t handshake_offset(struct handshake *handshake);
