@@ -1,0 +1,24 @@
+/* Where one step of an encoder puts its bytes. */
+#pragma once
+
+#include <assert.h>
+#include <string.h>
+
+#include "daemon/text/encoder.h"
+
+struct output {
+	uint8_t *bytes; /* ENCODER_OUT_MAX of them */
+	size_t size;
+};
+
+static inline void output_add(struct output *out, const uint8_t *bytes, size_t size)
+{
+	assert(out->size + size <= ENCODER_OUT_MAX);
+	memcpy(out->bytes + out->size, bytes, size);
+	out->size += size;
+}
+
+static inline void output_byte(struct output *out, uint8_t byte)
+{
+	output_add(out, &byte, 1);
+}

@@ -1,0 +1,2 @@
+BUILD_PACKAGES += libunistring-dev libmd-dev
+KCD_LIBS += -lunistring -lmd
