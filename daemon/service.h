@@ -1,6 +1,9 @@
 /* The daemon's side of systemd. Without systemd none of this does anything. */
 #pragma once
 
+/* The name under which kcd-mount leaves /dev/fuse with systemd. */
+#define SERVICE_FD_NAME "fuse"
+
 struct kcd;
 
 /* Returns "/dev/fd/N" if systemd has handed over a mount that is already made, else `path`. */

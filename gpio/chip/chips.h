@@ -14,7 +14,7 @@ struct chips;
  */
 struct chips *chips_open(const struct wiring *const *wirings, size_t count, struct failure *why);
 
-/* The port of wirings[index]. Free each one before chips_close. */
+/* A new port for wirings[index], or NULL with errno set. Free it before chips_close. */
 struct port *chips_port(struct chips *chips, size_t index);
 
 void chips_close(struct chips *chips);

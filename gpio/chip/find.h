@@ -1,0 +1,18 @@
+/* From the names in a wiring to a chip and its lines. Nothing here moves a pin. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "gpio/chip/chip.h"
+#include "gpio/failure.h"
+#include "gpio/wiring.h"
+
+/*
+ * Opens the chip of `wiring`, and sets *device to a number that is the same for each of its names.
+ * Returns NULL and says why.
+ */
+struct chip *find_chip(const struct wiring *wiring, dev_t *device, struct failure *why);
+
+/* Returns the offset of a signal's line if nobody uses that line, or else -errno. */
+int find_free_line(struct chip *chip, const struct wiring *wiring, enum signal signal,
+                   struct failure *why);
