@@ -12,7 +12,7 @@ PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config pasmo fuse3 libfuse3-dev libgpiod-dev libev-dev \
-	libz80ex-dev libinih-dev libsystemd-dev
+	libz80ex-dev libinih-dev libsystemd-dev libunistring-dev libmd-dev
 APT_INSTALL := sh systemd/apt-install
 
 CFLAGS ?= -O2 -g
@@ -23,7 +23,7 @@ pkg = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
 GPIOD_API := $(firstword $(subst ., ,$(call pkg,--modversion libgpiod)))
 KCD_CPPFLAGS := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DKCD_VERSION='"$(VERSION)"' \
 	-iquote . -iquote $(GEN) $(patsubst -I%,-isystem %,$(call pkg,--cflags $(LIBRARIES)))
-KCD_LIBS := -Wl,--as-needed $(call pkg,--libs $(LIBRARIES)) -lev -lz80ex -lm
+KCD_LIBS := -Wl,--as-needed $(call pkg,--libs $(LIBRARIES)) -lev -lz80ex -lunistring -lmd -lm
 COMPILE = $(CC) $(KCD_CPPFLAGS) $(CPPFLAGS) $(WARNINGS) -pthread $(CFLAGS) $(SANITIZE)
 LINK = $(CC) -pthread $(CFLAGS) $(SANITIZE) $(LDFLAGS)
 

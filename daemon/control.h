@@ -18,6 +18,9 @@ typedef int control_run(char *line, void *arg, struct failure *why);
 int control_add_file(struct kcd *kcd, const char *name, control_show *show, control_run *run,
                      void *arg);
 
+/* Splits off the first word of *line and moves *line to the next. Returns "" at the end. */
+char *control_word(char **line);
+
 /* A command for CTL. `usage` starts with its word, as in "cancel DEVICE"; `run` gets the rest. */
 int control_add_command(struct kcd *kcd, const char *usage, control_run *run, void *arg);
 
@@ -26,3 +29,7 @@ int control_add_status(struct kcd *kcd, control_show *show, void *arg);
 
 /* Logs why a write to `file` was refused and shows it in STATUS. Returns -why->err. */
 int control_refuse(struct kcd *kcd, const char *file, const struct failure *why);
+
+/* Adds STATUS and CTL. */
+int controls_start(struct kcd *kcd, struct failure *why);
+void controls_stop(struct kcd *kcd);

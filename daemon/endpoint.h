@@ -1,10 +1,12 @@
 /* What a job can be given to: a C driver, a driver inside the machine, or HOST. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "daemon/text/options.h"
 #include "gpio/channel.h"
+#include "gpio/wiring.h"
 
 #define ENDPOINT_KEPT_MAX 4096
 #define ROWS_UNSET (-1)
@@ -21,6 +23,7 @@ struct endpoint {
 
 	/* The jobs' own; they start as zero. */
 	struct job *writer, *reader;
-	uint8_t kept[ENDPOINT_KEPT_MAX]; /* taken from the tape and not yet read */
-	size_t kept_size;
+	uint8_t kept[ENDPOINT_KEPT_MAX]; /* taken from the tape */
+	size_t kept_size, kept_read;
+	bool kept_ends; /* the tape is over behind them */
 };

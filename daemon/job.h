@@ -12,6 +12,9 @@
 #include "daemon/device.h"
 #include "daemon/endpoint.h"
 
+/* How many jobs may be open or waiting at once. */
+#define JOBS_MAX 1024
+
 struct kcd;
 struct job;
 
@@ -67,6 +70,9 @@ void jobs_cancel_all(struct kcd *kcd, const char *cause);
 
 /* Call when machine_route may have an answer that it did not have before. */
 void jobs_retry(struct kcd *kcd);
+
+/* The rows of leader, or of trailer, that a job of this form gets. */
+unsigned endpoint_blank_rows(const struct endpoint *endpoint, int rows, enum job_form form);
 
 /* HOST for a logical device; `from_machine` as in a request. */
 struct endpoint *host_endpoint(struct kcd *kcd, enum device device, bool from_machine);

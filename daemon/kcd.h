@@ -4,6 +4,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "gpio/failure.h"
+
 struct kcd {
 	struct ev_loop *loop;
 	struct config *config;
@@ -15,9 +17,21 @@ struct kcd {
 	struct fs *fs;
 	struct controls *controls;
 	struct jobs *jobs;
+	struct hosts *hosts;
+	struct streams *streams;
 	struct chips *chips;
 	struct link *links; /* in the configuration's order */
 	size_t link_count;
 	struct machine *machine;
 	struct service *service;
 };
+
+/*
+ * Serves the mount until a signal. The caller sets `config`, `sim` and `trace_dir`. `fuse_path` is
+ * what service_mount_path has made of `mount_path`.
+ */
+int kcd_run(struct kcd *kcd, const char *mount_path, const char *fuse_path, struct failure *why);
+
+/* All of that but the mount itself, on the caller's `loop`. kcd_stop also undoes a failed start. */
+int kcd_start(struct kcd *kcd, const char *mount_path, struct failure *why);
+void kcd_stop(struct kcd *kcd);

@@ -17,6 +17,8 @@ struct link {
 	struct endpoint endpoint; /* of a driver */
 	bool driving;             /* link_drive has succeeded */
 	void *state;              /* the section type's own */
+	bool started;             /* the section type's `start` has been called */
+	bool trace_failed;        /* and the log has said so */
 };
 
 /*
@@ -39,3 +41,6 @@ struct link *link_find(struct kcd *kcd, const char *name);
 
 int links_start(struct kcd *kcd, struct failure *why);
 void links_stop(struct kcd *kcd);
+
+/* Logs each trace that has ended in an error, once. */
+void links_check_traces(struct kcd *kcd);

@@ -26,3 +26,6 @@ struct progress {
 };
 
 void progress_get(struct kcd *kcd, enum device device, struct progress *progress);
+
+/* Tells the job numbers of this daemon, and of those whose record it took over, from any others. */
+uint64_t progress_instance(struct kcd *kcd);

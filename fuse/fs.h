@@ -62,6 +62,7 @@ int fs_mount(struct fs *fs, const char *path, void (*on_unmount)(void *arg), voi
              size_t why_size);
 
 /* Interrupts what is still held, releases what is still open, and unmounts. */
+void fs_unmount(struct fs *fs);
 void fs_free(struct fs *fs);
 
 /* Answers with -errno, with 0 for an open, or with the count for a write. */

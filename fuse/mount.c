@@ -10,6 +10,7 @@
 #include <sys/mount.h>
 #include <sys/statfs.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 /* So that a flood of calls leaves the loop's other work its turn. */
@@ -140,10 +141,8 @@ int fs_mount(struct fs *fs, const char *path, void (*on_unmount)(void *arg), voi
 	return 0;
 }
 
-void fs_free(struct fs *fs)
+void fs_unmount(struct fs *fs)
 {
-	if (!fs)
-		return;
 	fs_calls_abort(fs);
 	ev_io_stop(fs->loop, &fs->readable);
 	if (fs->session) {
@@ -151,6 +150,12 @@ void fs_free(struct fs *fs)
 			fuse_session_unmount(fs->session);
 		fuse_session_destroy(fs->session);
 	}
-	free(fs->buffer.mem);
+	fs->session = NULL;
+}
+
+void fs_free(struct fs *fs)
+{
+	if (fs)
+		free(fs->buffer.mem);
 	free(fs);
 }

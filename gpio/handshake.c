@@ -12,6 +12,8 @@
 #define EDGE_PATIENCE_NS (2 * NS_PER_MS)
 /* Printers are busy all the time; only a longer wait is worth telling. */
 #define TELL_AFTER_NS (300 * NS_PER_MS)
+/* A chip behind I2C or USB, and a virtual one, may deliver and stamp an edge this late. */
+#define OWED_NS (50 * NS_PER_MS)
 #define REST_NS (50 * NS_PER_MS)
 
 static const struct wiring *wiring_of(const struct handshake *handshake)
@@ -120,9 +122,24 @@ static int collect_strays(struct handshake *handshake, int64_t patience_ns)
 	struct edge edges[PORT_EDGES_MAX];
 	int count = port_wait(handshake->driver->port, edges, TIME_NEVER, patience_ns);
 
-	if (count > 0)
+	if (count > handshake->owed)
 		handshake->noisy = true;
+	if (count > 0)
+		handshake->owed = false;
 	return count < 0 ? count : 0;
+}
+
+/* The last byte's edge must not come after the next byte is offered. */
+static int await_owed_edge(struct handshake *handshake)
+{
+	int64_t until_ns = clock_now_ns() + OWED_NS;
+	int64_t left_ns;
+	int err = 0;
+
+	while (!err && handshake->owed && (left_ns = until_ns - clock_now_ns()) > 0)
+		err = collect_strays(handshake, left_ns);
+	handshake->owed = false;
+	return err ?: handshake_await_ready(handshake);
 }
 
 int handshake_await_ready(struct handshake *handshake)
@@ -175,8 +192,10 @@ static int await_quiet(struct handshake *handshake)
 
 int handshake_offer(struct handshake *handshake)
 {
-	int err = collect_strays(handshake, 0);
+	int err = handshake->owed ? await_owed_edge(handshake) : 0;
 
+	if (!err)
+		err = collect_strays(handshake, 0);
 	while (!err && handshake->noisy && handshake->answer_at_rest) {
 		err = await_quiet(handshake);
 		if (!err)
@@ -238,9 +257,10 @@ int handshake_await_answer(struct handshake *handshake)
 		int64_t now_ns;
 
 		err = port_read(handshake->driver->port, handshake->status_lines | answer, &levels);
-		if (err || (was_away && (levels & answer) == target))
+		handshake->owed = !err && was_away && (levels & answer) == target;
+		if (err || handshake->owed)
 			break;
-		was_away |= (levels & answer) != target;
+		was_away |= handshake->answer_at_rest && (levels & answer) != target;
 
 		/* The answer may have come with the objection, just before the lines were read. */
 		objection = find_objection(handshake, levels);
@@ -280,6 +300,7 @@ static int transfer(struct handshake *handshake, handshake_byte *byte)
 		err = byte(handshake);
 	if (err == HANDSHAKE_TAPE_OVER)
 		channel_end_of_input(channel);
+	port_sync_trace(handshake->driver->port);
 	return err;
 }
 
@@ -298,7 +319,6 @@ static void finish(struct handshake *handshake, int err)
 void handshake_serve(struct handshake *handshake, const struct handshake_steps *steps)
 {
 	struct port *port = handshake->driver->port;
-	struct edge edges[PORT_EDGES_MAX];
 	bool claimed = false;
 	int err;
 
@@ -309,10 +329,8 @@ void handshake_serve(struct handshake *handshake, const struct handshake_steps *
 		switch (channel_task(handshake->channel)) {
 		case CHANNEL_NONE:
 			/* A chip that has gone fails at once; the next transfer will say so. */
-			err = port_wait(port, edges, TIME_NEVER, TIME_NEVER);
-			if (err < 0)
+			if (collect_strays(handshake, TIME_NEVER))
 				clock_wait_until(clock_now_ns() + POLL_MAX_NS);
-			handshake->noisy |= err > 0;
 			break;
 		case CHANNEL_BEGIN:
 			err = port_claim(port, &handshake->why);

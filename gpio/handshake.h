@@ -34,6 +34,7 @@ struct handshake {
 
 	uint64_t status_lines;
 	bool noisy;         /* a stray edge has come since the line was last known to be quiet */
+	bool owed;          /* the level has stood in for an edge, which may still come */
 	bool watching;      /* the wall clock counts for the present wait */
 	int64_t begun_ns;   /* the present wait, on the wall clock */
 	int64_t silent_ns;  /* since the device last said anything */

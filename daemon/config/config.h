@@ -95,3 +95,10 @@ extern const struct section_type centronics_section, sif1000_out_section, sif100
 
 /* The keys about text that every driver takes; offsets into struct text_options. */
 extern const struct config_key text_keys[];
+
+/* A key in a table of pins. */
+#define CONFIG_PINS(key, first, least, most)                                        \
+	{                                                                           \
+		.name = (key), .parse = config_pins, .min = (least), .max = (most), \
+		.signal = (first)                                                   \
+	}

@@ -151,7 +151,7 @@ ssize_t sim_read_received(struct sim *sim, void *bytes, size_t size, uint64_t of
 void sim_load_begin(struct sim *sim, bool replace)
 {
 	pthread_mutex_lock(&sim->lock);
-	if (replace)
+	if (replace || sim->sent == sim->to_send.size)
 		unload(sim);
 	sim->loaders++;
 	commit(sim);

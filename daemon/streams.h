@@ -1,0 +1,9 @@
+/* LIST, PUNCH, READER and their variants in the mount: each open of one is a job. */
+#pragma once
+
+#include "gpio/failure.h"
+
+struct kcd;
+
+int streams_start(struct kcd *kcd, struct failure *why);
+void streams_stop(struct kcd *kcd);
