@@ -1,4 +1,4 @@
-/* What the V24 drivers add to the mount: SETSIO, `break` in CTL, and their part of STATUS. */
+/* What the V24 drivers add to the mount: SETSIO, commands in CTL, and their part of STATUS. */
 #include "daemon/serial/serial.h"
 
 #include <errno.h>
@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "daemon/control.h"
+#include "daemon/serial/pty.h"
 #include "daemon/serial/setsio.h"
 
 static void show_setsio(FILE *out, void *kcd)
@@ -54,7 +55,13 @@ int serial_setsio(struct kcd *kcd, char *line, struct serial **serial, struct fa
 	v24_get_mode((*serial)->v24, &before);
 	mode = before;
 	skipped = setsio_parse(line, &mode, why);
-	if (!v24_mode_same(&mode, &before) && serial_set_mode(*serial, &mode, &refusal)) {
+	if ((mode.xonxoff > before.xonxoff || mode.handshake > before.handshake) &&
+	    serial_check_flow((*serial)->link->section, &mode, &refusal)) {
+		*why = refusal;
+		return failure_prefix(why,
+		                      "%s: nothing is changed: ", (*serial)->link->section->name);
+	}
+	if (serial_set_mode(*serial, &mode, &refusal)) {
 		*why = refusal;
 		return -why->err;
 	}
@@ -88,6 +95,45 @@ static int run_break(char *line, void *kcd, struct failure *why)
 	v24_set_lines(serial->v24, V24_SPACING, true);
 	v24_set_lines(serial->v24, V24_SPACING, false);
 	return 0;
+}
+
+static int run_discard(char *line, void *kcd, struct failure *why)
+{
+	struct serial *serial = serial_find(kcd, *line ? line : NULL, why);
+
+	if (!serial)
+		return -why->err;
+	if (!serial->pty)
+		return failure_set(why, EINVAL, "%s has no pty; `cancel` ends a job",
+		                   serial->link->section->name);
+	pty_discard(serial->pty);
+	return 0;
+}
+
+static int switch_line(struct kcd *kcd, unsigned which, char *line, struct failure *why)
+{
+	const char *first = setsio_next_word(&line), *second = setsio_next_word(&line);
+	const char *state = second ? second : first;
+	struct serial *serial = serial_find(kcd, second ? first : NULL, why);
+
+	if (!serial)
+		return -why->err;
+	if (!state || setsio_next_word(&line) ||
+	    (strcasecmp(state, "on") != 0 && strcasecmp(state, "off") != 0))
+		return failure_set(why, EINVAL, "say `%s [DRIVER] on` or `off`",
+		                   which == V24_RTS ? "rts" : "dtr");
+	v24_set_lines(serial->v24, which, !strcasecmp(state, "on"));
+	return 0;
+}
+
+static int run_rts(char *line, void *kcd, struct failure *why)
+{
+	return switch_line(kcd, V24_RTS, line, why);
+}
+
+static int run_dtr(char *line, void *kcd, struct failure *why)
+{
+	return switch_line(kcd, V24_DTR, line, why);
 }
 
 static void show_driver(FILE *out, struct serial *serial)
@@ -136,9 +182,10 @@ static void show_status(FILE *out, void *kcd)
 
 int serial_add_controls(struct kcd *kcd)
 {
-	int err = control_add_file(kcd, "SETSIO", show_setsio, run_setsio, kcd);
-
-	if (!err)
-		err = control_add_command(kcd, "break [DRIVER]", run_break, kcd);
-	return err ? err : control_add_status(kcd, show_status, kcd);
+	return control_add_file(kcd, "SETSIO", show_setsio, run_setsio, kcd) ?:
+	       control_add_command(kcd, "break [DRIVER]", run_break, kcd) ?:
+	       control_add_command(kcd, "rts [DRIVER] on|off", run_rts, kcd) ?:
+	       control_add_command(kcd, "dtr [DRIVER] on|off", run_dtr, kcd) ?:
+	       control_add_command(kcd, "discard [DRIVER]", run_discard, kcd) ?:
+	       control_add_status(kcd, show_status, kcd);
 }

@@ -7,6 +7,7 @@
 
 #include "daemon/kcd.h"
 #include "daemon/log.h"
+#include "daemon/serial/pty.h"
 
 static void log_from_thread(void *arg, const char *line)
 {
@@ -68,6 +69,7 @@ static int make_driver(struct serial *serial, struct failure *why)
 	struct uart *uart = settings->tty[0] && !link->kcd->sim
 	                            ? uart_on_tty(link->section->name, settings->tty, link->port)
 	                            : uart_on_port(link->port);
+	int err;
 
 	if (uart && settings->tty_shared)
 		uart->shared = true;
@@ -75,10 +77,11 @@ static int make_driver(struct serial *serial, struct failure *why)
 	if (!serial->v24)
 		return failure_no_memory(why);
 	/* An adapter may be plugged in later; that must not keep the other devices from work. */
-	if (v24_open(serial->v24, why) == -ENODEV && settings->tty[0])
+	err = v24_open(serial->v24, why);
+	if (err == -ENODEV && settings->tty[0])
 		log_line("%s", why->text);
-	else if (why->err)
-		return -why->err;
+	else if (err)
+		return err;
 	link->driver.waker = v24_waker(serial->v24);
 	return link_drive(link, v24_run, serial->v24, why);
 }
@@ -88,7 +91,6 @@ int serial_start(struct link *link, struct failure *why)
 	struct serial *serial = calloc(1, sizeof(*serial));
 	const struct wiring *wiring = &link->section->wiring;
 	struct kcd *kcd = link->kcd;
-	int err;
 
 	if (!serial)
 		return failure_no_memory(why);
@@ -108,17 +110,14 @@ int serial_start(struct link *link, struct failure *why)
 		stand_in_for_tty(serial);
 	if (serial->settings->tty[0] && kcd->sim)
 		wiring = &serial->sim_wiring;
-	why->err = 0;
-	err = link_connect(link, wiring, &sim_serial_device, &serial->far_end, why);
-	if (!err)
-		err = make_driver(serial, why);
-	if (!err && serial->settings->tty_shared)
+	if (link_connect(link, wiring, &sim_serial_device, &serial->far_end, why) ||
+	    make_driver(serial, why))
+		return -why->err;
+	if (serial->settings->tty_shared)
 		link->endpoint.wiring = &serial->sim_wiring;
-	if (!err && serial == serial_next(kcd, NULL) && serial_add_controls(kcd))
-		err = failure_no_memory(why);
-	if (err)
-		serial_stop(link);
-	return err;
+	if (serial->settings->pty[0] && !(serial->pty = pty_new(serial, why)))
+		return -why->err;
+	return 0;
 }
 
 void serial_stop(struct link *link)
@@ -127,6 +126,7 @@ void serial_stop(struct link *link)
 
 	if (!serial)
 		return;
+	pty_free(serial->pty);
 	link_halt(link);
 	v24_free(serial->v24);
 	ev_async_stop(link->kcd->loop, &serial->changed);
@@ -138,7 +138,7 @@ struct serial *serial_next(struct kcd *kcd, const struct serial *after)
 {
 	for (struct link *link = after ? after->link + 1 : kcd->links;
 	     link < kcd->links + kcd->link_count; link++)
-		if (link->section && link->section->type == &v24_section && link->state)
+		if (link->section->type == &v24_section && link->state)
 			return link->state;
 	return NULL;
 }
@@ -163,9 +163,25 @@ struct serial *serial_find(struct kcd *kcd, const char *name, struct failure *wh
 	return NULL;
 }
 
+bool serial_unplugged(struct serial *serial)
+{
+	const struct port *port = serial->link->port;
+	struct v24_status status;
+
+	v24_status(serial->v24, &status);
+	return !status.open && !serial->settings->tty_shared && !(port && port->shared);
+}
+
 int serial_set_mode(struct serial *serial, const struct v24_mode *mode, struct failure *why)
 {
-	if (serial_check_flow(serial->link->section, mode, why))
-		return failure_prefix(why, "%s: ", serial->link->section->name);
-	return v24_set_mode(serial->v24, mode, why);
+	struct v24_mode before;
+	int err;
+
+	v24_get_mode(serial->v24, &before);
+	if (v24_mode_same(mode, &before))
+		return 0;
+	err = v24_set_mode(serial->v24, mode, why);
+	if (!err && serial->pty)
+		pty_follow(serial->pty);
+	return err;
 }

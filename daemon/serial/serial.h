@@ -61,11 +61,15 @@ struct serial *serial_next(struct kcd *kcd, const struct serial *after);
 /* By name in any case; the first for NULL. Returns NULL and says why. */
 struct serial *serial_find(struct kcd *kcd, const char *name, struct failure *why);
 
-/* Refuses flow control for which there are no lines, and a mode that the tty lacks. */
+/* True while a line that should be open is not. */
+bool serial_unplugged(struct serial *serial);
+
+/* Refuses a mode that the tty lacks. */
 int serial_set_mode(struct serial *serial, const struct v24_mode *mode, struct failure *why);
 
 /* Carries out a SETSIO line. `*serial` is the driver that it was for, or NULL if there is none. */
 int serial_setsio(struct kcd *kcd, char *line, struct serial **serial, struct failure *why);
 
-/* Adds SETSIO to the mount, `break` to CTL, and each driver's counters to STATUS. */
+/* Adds SETSIO to the mount, commands to CTL, and each driver's counters to STATUS.
+ */
 int serial_add_controls(struct kcd *kcd);

@@ -170,6 +170,8 @@ void v24_deliver(struct v24 *v24)
 	if (!channel_stopping(in)) {
 		result = move_bytes(v24, &why);
 		if (result > 0) {
+			/* Counted bytes may be used at once, and their flags with them. */
+			v24_publish(v24);
 			channel_count(in, result);
 			receiver->delivered = true;
 			receiver->delivered_ns = clock_now_ns();

@@ -47,23 +47,71 @@ static void read_format(tcflag_t flags, speed_t baud, struct v24_format *format)
 		format->stop_halves = 4;
 }
 
+static void put_line(struct termios2 *termios, const struct v24_mode *mode)
+{
+	termios->c_cflag &= ~(CBAUD | CIBAUD | CSTOPB);
+	termios->c_cflag |= rate_flag(mode->tx.centibaud) | (mode->tx.stop_halves > 2 ? CSTOPB : 0);
+	if (mode->rx.centibaud != mode->tx.centibaud)
+		termios->c_cflag |= rate_flag(mode->rx.centibaud) << IBSHIFT;
+	termios->c_ospeed = (mode->tx.centibaud + 49) / 100;
+	termios->c_ispeed = (mode->rx.centibaud + 49) / 100;
+}
+
+static void put_raw(struct termios2 *termios)
+{
+	termios->c_iflag = termios->c_oflag = termios->c_lflag = 0;
+	termios->c_cc[VMIN] = 1;
+	termios->c_cc[VTIME] = 0;
+}
+
+int termios_get_line(int fd, struct termios_line *line)
+{
+	struct termios2 termios;
+
+	if (ioctl(fd, TCGETS2, &termios))
+		return -errno;
+	*line = (struct termios_line){
+		.tx_baud = (int)termios.c_ospeed,
+		.rx_baud = (int)termios.c_ispeed,
+		.stop_bits = termios.c_cflag & CSTOPB ? 2 : 1,
+	};
+	return 0;
+}
+
+int termios_set_line(int fd, const struct v24_mode *mode)
+{
+	struct v24_mode one_rate = *mode;
+	struct termios2 termios;
+
+	if (ioctl(fd, TCGETS2, &termios))
+		return -errno;
+	/* Most programs know one rate, and would leave a second in force when they set theirs. */
+	one_rate.rx = mode->tx;
+	put_line(&termios, &one_rate);
+	return ioctl(fd, TCSETS2, &termios) ? -errno : 0;
+}
+
+int termios_make_raw(int fd)
+{
+	struct termios2 termios;
+
+	if (ioctl(fd, TCGETS2, &termios))
+		return -errno;
+	put_raw(&termios);
+	return ioctl(fd, TCSETS2, &termios) ? -errno : 0;
+}
+
 int termios_apply(int fd, const struct v24_mode *mode, bool crtscts, struct v24_mode *nearest)
 {
 	struct termios2 termios;
 
 	if (ioctl(fd, TCGETS2, &termios))
 		return -errno;
+	put_raw(&termios);
 	termios.c_iflag = INPCK | PARMRK;
-	termios.c_oflag = termios.c_lflag = 0;
 	termios.c_cflag = CREAD | CLOCAL | HUPCL | sizes[mode->tx.bits - 5] |
-	                  parities[mode->tx.parity] | (mode->tx.stop_halves > 2 ? CSTOPB : 0) |
-	                  (crtscts ? CRTSCTS : 0) | rate_flag(mode->tx.centibaud);
-	if (mode->rx.centibaud != mode->tx.centibaud)
-		termios.c_cflag |= rate_flag(mode->rx.centibaud) << IBSHIFT;
-	termios.c_ospeed = (mode->tx.centibaud + 49) / 100;
-	termios.c_ispeed = (mode->rx.centibaud + 49) / 100;
-	termios.c_cc[VMIN] = 1;
-	termios.c_cc[VTIME] = 0;
+	                  parities[mode->tx.parity] | (crtscts ? CRTSCTS : 0);
+	put_line(&termios, mode);
 	if (ioctl(fd, TCSETS2, &termios) || ioctl(fd, TCGETS2, &termios))
 		return -errno;
 

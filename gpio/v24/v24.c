@@ -157,10 +157,10 @@ void v24_set_lines(struct v24 *v24, unsigned lines, bool on)
 	wake(v24);
 }
 
-void v24_set_patient(struct v24 *v24, bool patient)
+void v24_be_patient(struct v24 *v24)
 {
 	pthread_mutex_lock(&v24->lock);
-	v24->asked.patient = patient;
+	v24->asked.patient = true;
 	pthread_mutex_unlock(&v24->lock);
 	wake(v24);
 }
@@ -203,6 +203,8 @@ void v24_finish(struct v24 *v24, struct channel *channel, const struct failure *
 	pthread_mutex_lock(&v24->lock);
 	if (out)
 		v24->asked.deferred = false;
+	else if (channel_task(channel) == CHANNEL_END)
+		v24->asked.patient = false;
 	channel_finish(channel, failure);
 	pthread_mutex_unlock(&v24->lock);
 }

@@ -61,7 +61,7 @@ int v24_set_mode(struct v24 *v24, const struct v24_mode *mode, struct failure *w
 /* Turns V24_RTS, V24_DTR or V24_SPACING on or off. A BREAK lasts at least V24_BREAK_NS. */
 void v24_set_lines(struct v24 *v24, unsigned lines, bool on);
 
-/* A patient driver's reads know no timeout and no idle time. */
-void v24_set_patient(struct v24 *v24, bool patient);
+/* Until the input job that has its turn ends, its reads know no timeout and no idle time. */
+void v24_be_patient(struct v24 *v24);
 
 void v24_status(struct v24 *v24, struct v24_status *status);
