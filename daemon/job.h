@@ -12,7 +12,7 @@
 #include "daemon/device.h"
 #include "daemon/endpoint.h"
 
-/* How many jobs may be open or waiting at once. */
+/* How many jobs may be open or waiting at once on one logical device. */
 #define JOBS_MAX 1024
 
 struct kcd;

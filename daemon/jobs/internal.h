@@ -72,8 +72,8 @@ struct job {
 struct jobs {
 	struct kcd *kcd;
 	struct records *records;
-	TAILQ_HEAD(, job) all; /* oldest first */
-	unsigned count;
+	TAILQ_HEAD(, job) all;             /* oldest first */
+	unsigned counts[1 + DEVICE_COUNT]; /* from DEVICE_NONE on */
 	struct job *current[DEVICE_COUNT];
 	ev_async stir; /* something has changed for some job */
 	ev_timer poll; /* looks for input while a transfer goes on */

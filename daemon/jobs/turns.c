@@ -170,7 +170,7 @@ static void job_free(struct job *job)
 {
 	job_leave(job);
 	TAILQ_REMOVE(&job->jobs->all, job, link);
-	job->jobs->count--;
+	job->jobs->counts[1 + job->request.device]--;
 	free(job);
 }
 
@@ -213,7 +213,8 @@ static void fail_for_shutdown(struct job *job)
 struct job *job_open(struct kcd *kcd, const struct job_request *request)
 {
 	struct jobs *jobs = kcd->jobs;
-	struct job *job = jobs->count < JOBS_MAX ? calloc(1, sizeof(*job)) : NULL;
+	unsigned *count = &jobs->counts[1 + request->device];
+	struct job *job = *count < JOBS_MAX ? calloc(1, sizeof(*job)) : NULL;
 	struct failure why;
 
 	if (!job) {
@@ -228,7 +229,7 @@ struct job *job_open(struct kcd *kcd, const struct job_request *request)
 	job->jobs = jobs;
 	job->request = *request;
 	TAILQ_INSERT_TAIL(&jobs->all, job, link);
-	jobs->count++;
+	++*count;
 	if (kcd->stopping)
 		fail_for_shutdown(job);
 	jobs_stir(jobs);
