@@ -18,7 +18,8 @@ struct progress {
 	enum progress_state state;
 	char driver[16]; /* the job's; only while the state is not idle */
 	char reason[CHANNEL_REASON_SIZE];
-	uint64_t number; /* goes up by one as each job gets its turn */
+	uint64_t number;        /* goes up by one as each job gets its turn */
+	uint64_t failed_number; /* of the latest job that failed, or 0 */
 	uint64_t bytes, replaced, late_frames;
 	bool uncertain;
 	struct failure failure;

@@ -32,6 +32,7 @@ static void show_device(FILE *out, struct kcd *kcd, enum device device)
 	fprintf(out, "%s.late_frames=%" PRIu64 "\n", name, job.late_frames);
 	fprintf(out, "%s.replaced=%" PRIu64 "\n", name, job.replaced);
 	fprintf(out, "%s.job=%" PRIu64 "\n", name, job.number);
+	fprintf(out, "%s.failed_job=%" PRIu64 "\n", name, job.failed_number);
 	fprintf(out, "%s.queued=%u\n", name, job.queued);
 }
 

@@ -205,7 +205,7 @@ int handshake_offer(struct handshake *handshake)
 	}
 	if (err)
 		return err;
-	/* Asking a reader for a row loses nothing. */
+	/* A reader's row is uncertain only once the request has been taken back. */
 	if (!is_input(handshake))
 		channel_offer(handshake->channel);
 	handshake->offered_ns = port_now(handshake->driver->port);

@@ -114,6 +114,7 @@ static int read_row(struct handshake *handshake)
 	const struct sif1000 *sif = handshake->driver->state;
 	struct port *port = handshake->driver->port;
 	uint64_t levels = 0;
+	bool late;
 	int err = handshake_await_ready(handshake);
 
 	if (err)
@@ -133,14 +134,17 @@ static int read_row(struct handshake *handshake)
 
 	err = port_set(port, SIG_RUF, true) ?: err;
 	port_delay(port, sif->hold_ns);
-	if (err > 0 && handshake_answered_late(handshake)) {
+
+	/* A reader that has not answered may have moved the tape all the same. */
+	late = err > 0 && handshake_answered_late(handshake);
+	if (late || err == -ETIMEDOUT || err == HANDSHAKE_STOPPED)
 		channel_offer(handshake->channel);
+	if (late)
 		return failure_set(&handshake->why, EIO,
 		                   "%s: row %" PRIu64
 		                   " came just as /RUF was taken back, and was not "
 		                   "read; wind the tape back by one row",
 		                   handshake->driver->name, handshake_offset(handshake) + 1);
-	}
 	return err;
 }
 

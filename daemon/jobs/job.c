@@ -87,10 +87,11 @@ static void conclude(struct job *job)
 	job->over = true;
 	record->failure = job->failure;
 	record->open = false;
-	if (job->failure.err)
-		log_line("%s: %s; %" PRIu64 " bytes are done%s", job_name(job), job->failure.text,
-		         record->mark / 2,
-		         record->mark % 2 ? ", and the next one is uncertain" : "");
+	if (!job->failure.err)
+		return;
+	record->failed_number = record->number;
+	log_line("%s: %s; %" PRIu64 " bytes are done%s", job_name(job), job->failure.text,
+	         record->mark / 2, record->mark % 2 ? ", and the next one is uncertain" : "");
 }
 
 static void collect(struct job *job)

@@ -13,6 +13,7 @@ void progress_get(struct kcd *kcd, enum device device, struct progress *progress
 
 	*progress = (struct progress){
 		.number = record->number,
+		.failed_number = record->failed_number,
 		.bytes = mark / 2,
 		.replaced = record->replaced,
 		.late_frames = record->late_frames,

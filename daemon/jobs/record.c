@@ -87,6 +87,7 @@ static void bury(struct record *record, enum device device)
 		failure_set(&record->failure, ECONNABORTED,
 		            "the daemon died during this job, after %" PRIu64 " bytes%s", mark / 2,
 		            mark % 2 ? "; the next one is uncertain" : "");
+	record->failed_number = record->number;
 	record->open = false;
 	log_line("%s: %s", device_name(device), record->failure.text);
 }

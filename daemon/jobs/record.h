@@ -21,6 +21,7 @@
 /* A mark is 2 x the input bytes that are done, plus 1 if the next one is uncertain or half out. */
 struct record {
 	uint64_t number;
+	uint64_t failed_number;  /* of the latest job that failed, or 0 */
 	_Atomic uint64_t mark;   /* while `moving` is not set */
 	_Atomic uint32_t moving; /* the mark is marks[start + the tally's count] */
 	_Atomic uint32_t open;   /* the job has not ended */
