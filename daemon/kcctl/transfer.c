@@ -62,6 +62,28 @@ int mount_command(const char *mount, const char *file, const char *line)
 	return close(fd) && !err ? -errno : err;
 }
 
+void transfer_stop_signals(sigset_t *set)
+{
+	const int stops[] = { SIGINT, SIGTERM, SIGHUP };
+	struct sigaction action;
+
+	sigemptyset(set);
+	for (size_t i = 0; i < sizeof(stops) / sizeof(*stops); i++)
+		if (!sigaction(stops[i], NULL, &action) && action.sa_handler != SIG_IGN)
+			sigaddset(set, stops[i]);
+}
+
+static void ignore(int number)
+{
+	(void)number;
+}
+
+void transfer_interrupt(pthread_t thread)
+{
+	sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = ignore }, NULL);
+	pthread_kill(thread, SIGUSR1);
+}
+
 /* Reads STATUS. Returns false if it no longer tells of our job. */
 static bool look(struct transfer *transfer)
 {
@@ -129,7 +151,7 @@ static ssize_t run(struct transfer *transfer, struct call *call)
 		while (!join_for_a_tick(thread)) {
 			heed_signals(transfer, 0);
 			if (transfer->signal)
-				pthread_kill(thread, SIGUSR1);
+				transfer_interrupt(thread);
 			tick(transfer);
 		}
 	} while (call->result == -EINTR);
@@ -150,25 +172,6 @@ static int explain(struct transfer *transfer, int err, struct failure *why)
 	return failure_set(why, err, "%s: %s", transfer->device, strerror(err));
 }
 
-static void ignore(int number)
-{
-	(void)number;
-}
-
-static void take_signals(struct transfer *transfer)
-{
-	const int stops[] = { SIGINT, SIGTERM, SIGHUP };
-	struct sigaction action;
-
-	sigemptyset(&transfer->stops);
-	/* One that is ignored, as under nohup, stays so. */
-	for (size_t i = 0; i < sizeof(stops) / sizeof(*stops); i++)
-		if (!sigaction(stops[i], NULL, &action) && action.sa_handler != SIG_IGN)
-			sigaddset(&transfer->stops, stops[i]);
-	sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = ignore }, NULL);
-	pthread_sigmask(SIG_BLOCK, &transfer->stops, &transfer->mask_before);
-}
-
 int transfer_open(struct transfer *transfer, const char *file, int flags, struct failure *why)
 {
 	char path[PATH_MAX];
@@ -180,7 +183,8 @@ int transfer_open(struct transfer *transfer, const char *file, int flags, struct
 		return -why->err;
 	}
 	transfer->phase = TRANSFER_QUEUED;
-	take_signals(transfer);
+	transfer_stop_signals(&transfer->stops);
+	pthread_sigmask(SIG_BLOCK, &transfer->stops, &transfer->mask_before);
 	transfer->fd = (int)run(transfer, &call);
 	if (transfer->fd >= 0 && look(transfer)) {
 		transfer->phase = TRANSFER_OPEN;

@@ -57,3 +57,9 @@ int transfer_close(struct transfer *transfer, struct failure *why);
 
 /* Writes one line to a control file of the mount, such as CTL. Returns 0 or -errno. */
 int mount_command(const char *mount, const char *file, const char *line);
+
+/* SIGINT, SIGTERM and SIGHUP, but for those that are ignored, as under nohup. */
+void transfer_stop_signals(sigset_t *set);
+
+/* Makes the system call in which a thread is blocked return. */
+void transfer_interrupt(pthread_t thread);

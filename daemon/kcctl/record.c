@@ -1,0 +1,109 @@
+#include "daemon/kcctl/record.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <pwd.h>
+#include <sha2.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "daemon/kcctl/cli.h"
+
+static const char *home(void)
+{
+	const char *path = getenv("HOME");
+
+	if (path && *path)
+		return path;
+
+	const struct passwd *user = getpwuid(getuid());
+
+	return user ? user->pw_dir : "/nonexistent";
+}
+
+static void record_path(const char *mount, char path[PATH_MAX])
+{
+	const char *state = getenv("XDG_STATE_HOME");
+	char real[PATH_MAX], hash[SHA256_DIGEST_STRING_LENGTH];
+
+	if (realpath(mount, real))
+		mount = real;
+	SHA256Data((const uint8_t *)mount, strlen(mount), hash);
+	if (state && *state == '/')
+		snprintf(path, PATH_MAX, "%s/kcctl/punch-%.16s", state, hash);
+	else
+		snprintf(path, PATH_MAX, "%s/.local/state/kcctl/punch-%.16s", home(), hash);
+}
+
+bool record_load(struct record *record, const char *mount)
+{
+	char path[PATH_MAX], text[2048];
+	struct status lines;
+
+	*record = (struct record){ 0 };
+	record_path(mount, path);
+
+	FILE *file = fopen(path, "re");
+
+	if (!file)
+		return false;
+	status_parse(&lines, text, fread(text, 1, sizeof(text), file));
+	fclose(file);
+	snprintf(record->file, sizeof(record->file), "%s", status_get(&lines, NULL, "file"));
+	snprintf(record->label, sizeof(record->label), "%s", status_get(&lines, NULL, "label"));
+	snprintf(record->instance, sizeof(record->instance), "%s",
+	         status_get(&lines, NULL, "instance"));
+	snprintf(record->checksum, sizeof(record->checksum), "%s",
+	         status_get(&lines, NULL, "sha256"));
+	record->text = status_number(&lines, NULL, "text");
+	record->job = status_number(&lines, NULL, "job");
+	record->done = status_number(&lines, NULL, "done");
+	record->ended = status_number(&lines, NULL, "ended");
+	record->uncertain = status_number(&lines, NULL, "uncertain");
+	/* The checksum is the last line, so a file that was cut short lacks it. */
+	return *record->checksum;
+}
+
+static void make_folders_for(char *path)
+{
+	for (char *slash = path; (slash = strchr(slash + 1, '/'));) {
+		*slash = '\0';
+		mkdir(path, 0700);
+		*slash = '/';
+	}
+}
+
+int record_save(const struct record *record, const char *mount, struct failure *why)
+{
+	char path[PATH_MAX], draft[PATH_MAX + 8], name[sizeof(record->file)];
+
+	record_path(mount, path);
+	make_folders_for(path);
+	snprintf(draft, sizeof(draft), "%s.XXXXXX", path);
+
+	int fd = mkstemp(draft);
+
+	if (fd < 0)
+		return failure_set(why, errno, "cannot write %s: %m", path);
+
+	bool failed = dprintf(fd,
+	                      "file=%s\nlabel=%s\ntext=%d\ninstance=%s\njob=%" PRIu64
+	                      "\ndone=%" PRIu64 "\nended=%d\nuncertain=%d\nsha256=%s\n",
+	                      text_escape(name, sizeof(name), record->file), record->label,
+	                      record->text, record->instance, record->job, record->done,
+	                      record->ended, record->uncertain, record->checksum) < 0 ||
+	              fsync(fd) || rename(draft, path);
+	int err = failed ? failure_set(why, errno, "cannot write %s: %m", path) : 0;
+
+	close(fd);
+	/* An older record would tell of a row that has long been passed. */
+	if (failed) {
+		unlink(draft);
+		unlink(path);
+	}
+	return err;
+}

@@ -1,2 +1,0 @@
-BUILD_PACKAGES += libunistring-dev libmd-dev
-KCD_LIBS += -lunistring -lmd
