@@ -143,30 +143,38 @@ static const char *advice_on_owner(const char *owner)
 	return "free it there, or choose another line";
 }
 
-int find_free_line(struct chip *chip, const struct wiring *wiring, enum signal signal,
-                   struct failure *why)
+int find_free_pin(struct chip *chip, const struct pin *pin, struct failure *why)
 {
-	int offset = find_offset(chip, &wiring->pins[signal]);
-	char where[WIRING_WHERE_SIZE];
+	int offset = find_offset(chip, pin);
 	struct line_info info;
 
-	wiring_where(wiring, signal, where);
 	if (offset < 0)
-		return failure_set(why, ENXIO,
-		                   "%s: %s, but the chip %s has no such line; it has 0 to %u, and "
-		                   "gpioinfo lists their names",
-		                   wiring->name, where, chip_label(chip),
-		                   chip_line_count(chip) - 1);
+		return failure_set(
+			why, ENXIO,
+			"the chip %s has no such line; it has 0 to %u, and gpioinfo lists "
+			"their names",
+			chip_label(chip), chip_line_count(chip) - 1);
 
 	int err = chip_line_info(chip, offset, &info);
 
 	if (err)
-		return failure_set(why, -err, "%s: %s, but the chip %s does not answer: %s",
-		                   wiring->name, where, chip_label(chip), strerror(-err));
+		return failure_set(why, -err, "the chip %s does not answer: %s", chip_label(chip),
+		                   strerror(-err));
 	if (info.used)
-		return failure_set(why, EBUSY, "%s: %s, but that line is in use by %s; %s",
-		                   wiring->name, where,
+		return failure_set(why, EBUSY, "that line is in use by %s; %s",
 		                   *info.consumer ? info.consumer : "the kernel",
 		                   advice_on_owner(info.consumer));
+	return offset;
+}
+
+int find_free_line(struct chip *chip, const struct wiring *wiring, enum signal signal,
+                   struct failure *why)
+{
+	int offset = find_free_pin(chip, &wiring->pins[signal], why);
+	char where[WIRING_WHERE_SIZE];
+
+	if (offset < 0)
+		failure_prefix(why, "%s: %s, but ", wiring->name,
+		               wiring_where(wiring, signal, where));
 	return offset;
 }

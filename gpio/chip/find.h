@@ -13,6 +13,9 @@
  */
 struct chip *find_chip(const struct wiring *wiring, dev_t *device, struct failure *why);
 
-/* Returns the offset of a signal's line if nobody uses that line, or else -errno. */
+/* Returns the offset of a line that nobody uses, or -errno. The reason is to follow a "but". */
+int find_free_pin(struct chip *chip, const struct pin *pin, struct failure *why);
+
+/* The same for a signal, with a whole sentence as the reason. */
 int find_free_line(struct chip *chip, const struct wiring *wiring, enum signal signal,
                    struct failure *why);
