@@ -27,7 +27,7 @@ const char *service_mount_path(const char *path)
 	if (!names || strcmp(names, SERVICE_FD_NAME) != 0 || sd_listen_fds(true) != 1)
 		return path;
 	/* While systemd has a copy, a crash would leave the writers waiting for ever. */
-	sd_notify(false, "FDSTOREREMOVE=1\nFDNAME=" SERVICE_FD_NAME);
+	sd_notify(false, SERVICE_FD_REMOVE);
 	_Static_assert(SD_LISTEN_FDS_START == 3, "the first descriptor that systemd passes");
 	return "/dev/fd/3";
 }

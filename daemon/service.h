@@ -3,6 +3,7 @@
 
 /* The name under which kcd-mount leaves /dev/fuse with systemd. */
 #define SERVICE_FD_NAME "fuse"
+#define SERVICE_FD_REMOVE "FDSTOREREMOVE=1\nFDNAME=" SERVICE_FD_NAME
 
 struct kcd;
 
