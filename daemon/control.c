@@ -215,6 +215,17 @@ int control_refuse(struct kcd *kcd, const char *file, const struct failure *why)
 	return -why->err;
 }
 
+int control_run_line(struct kcd *kcd, const char *file, char *line, struct failure *why)
+{
+	struct controls *controls = kcd->controls;
+
+	for (struct entry *entry = controls->entries; entry < controls->entries + controls->count;
+	     entry++)
+		if (entry->kind == ENTRY_FILE && entry->run && !strcmp(entry->name, file))
+			return entry->run(line, entry->arg, why);
+	return failure_set(why, ENOENT, "%s takes no lines", file);
+}
+
 char *control_word(char **line)
 {
 	char *word = *line + strspn(*line, " \t");

@@ -18,6 +18,9 @@ typedef int control_run(char *line, void *arg, struct failure *why);
 int control_add_file(struct kcd *kcd, const char *name, control_show *show, control_run *run,
                      void *arg);
 
+/* Does what writing this line to that control file does. */
+int control_run_line(struct kcd *kcd, const char *file, char *line, struct failure *why);
+
 /* Splits off the first word of *line and moves *line to the next. Returns "" at the end. */
 char *control_word(char **line);
 

@@ -14,6 +14,7 @@ PYTEST = PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest -c tests/pytest.ini
 # ThreadSanitizer cannot lay out its memory under the address randomisation of newer kernels.
 FIXED_ADDRESSES := setarch -R
 
+THREADED_UNITS += handshake
 UNIT_NAMES := $(patsubst tests/unit/test_%.c,%,$(wildcard tests/unit/test_*.c))
 UNITS = $(UNIT_NAMES:%=$(BUILD)/unit/%)
 UNIT_SUPPORT := $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
