@@ -37,6 +37,13 @@ static uint8_t read_driver_table(const struct kc *kc, uint16_t address)
 	return offset % 2 ? vacant >> 8 : vacant;
 }
 
+uint8_t kc_waiting_key(struct kc *kc)
+{
+	kc->key_seen = true;
+	kc->spin.polls |= SPIN_KEY;
+	return kc->memory[CELL_KEY];
+}
+
 static __attribute__((noinline)) uint8_t read_flagged(struct kc *kc, uint16_t address, bool fetch)
 {
 	if (fetch) {
@@ -48,11 +55,7 @@ static __attribute__((noinline)) uint8_t read_flagged(struct kc *kc, uint16_t ad
 	}
 	if (!(kc->flags[address] & FLAG_WATCHED))
 		return kc->memory[address];
-	if (address != CELL_KEY)
-		return read_driver_table(kc, address);
-	kc->key_seen = true;
-	kc->spin.polls |= SPIN_KEY;
-	return kc->memory[address];
+	return address == CELL_KEY ? kc_waiting_key(kc) : read_driver_table(kc, address);
 }
 
 static Z80EX_BYTE read_memory(Z80EX_CONTEXT *cpu, Z80EX_WORD address, int m1, void *arg)

@@ -163,6 +163,9 @@ void kc_poke(struct kc *kc, uint16_t address, uint8_t value);
 void kc_poke_word(struct kc *kc, uint16_t address, uint16_t value);
 void kc_push(struct kc *kc, uint16_t value);
 
+/* For a trap: reads CELL_KEY as the CPU does, so that it counts as a wait for a key. */
+uint8_t kc_waiting_key(struct kc *kc);
+
 /* For a trap: RET, with A and the carry flag set, and the zero flag as A says. */
 void kc_return(struct kc *kc, uint8_t a, bool carry);
 

@@ -71,13 +71,17 @@ static enum kc_state take_trap(struct kc *kc)
 		if (trap->address != address)
 			continue;
 
+		unsigned polls = kc->spin.polls;
+
+		kc->spin.polls = SPIN_HOST;
+
 		enum kc_verdict verdict = trap->hit(kc, trap);
 
-		kc->spin.polls |= SPIN_HOST;
 		if (verdict == KC_WAIT) {
-			kc->spin = (struct spin){ .polls = SPIN_HOST, .period = 4 };
+			kc->spin = (struct spin){ .polls = kc->spin.polls, .period = 4 };
 			return KC_IDLE;
 		}
+		kc->spin.polls |= polls;
 		if (verdict == KC_GO_ON)
 			kc->spin.on = false;
 		if (kc_get(kc, regPC) != address) {

@@ -5,13 +5,23 @@
 #define STOP_ROW 6
 #define STOP_COLUMN 6
 
+static uint8_t sum_of(const struct tape_block *block)
+{
+	uint8_t sum = 0;
+
+	for (unsigned i = 0; i < TAPE_BLOCK_SIZE; i++)
+		sum += block->bytes[i];
+	return sum;
+}
+
 static enum kc_verdict read_block(struct kc *kc, struct kc_trap *trap)
 {
 	struct tape_deck *deck = trap->arg;
 	uint16_t buffer = kc_word(kc, CELL_TAPE_BUFFER);
-	uint8_t sum = 0;
 
 	if (kc->keys[STOP_ROW] >> STOP_COLUMN & 1) {
+		/* Every OS reads on, error or not, while the number is less than it wants. */
+		kc_poke(kc, CELL_BLOCK, TAPE_LAST_BLOCK);
 		kc_return(kc, 0, true);
 		return KC_GO_ON;
 	}
@@ -20,12 +30,10 @@ static enum kc_verdict read_block(struct kc *kc, struct kc_trap *trap)
 
 	if (!block)
 		return KC_WAIT;
-	for (unsigned i = 0; i < TAPE_BLOCK_SIZE; i++) {
+	for (unsigned i = 0; i < TAPE_BLOCK_SIZE; i++)
 		kc_poke(kc, buffer + i, block->bytes[i]);
-		sum += block->bytes[i];
-	}
 	kc_poke(kc, CELL_BLOCK, block->number);
-	kc_poke(kc, CELL_BLOCK_SUM, sum);
+	kc_poke(kc, CELL_BLOCK_SUM, sum_of(block));
 	kc_set(kc, regHL, buffer + TAPE_BLOCK_SIZE);
 	kc_return(kc, 0, false);
 	return KC_GO_ON;
@@ -40,6 +48,8 @@ static enum kc_verdict write_block(struct kc *kc, struct kc_trap *trap)
 	for (unsigned i = 0; i < TAPE_BLOCK_SIZE; i++)
 		block.bytes[i] = kc->memory[(uint16_t)(buffer + i)];
 	deck->record(deck->arg, &block, kc_get(kc, regBC) >= LONG_LEAD_TONE);
+	kc_poke(kc, CELL_BLOCK_SUM, sum_of(&block));
+	kc_set(kc, regBC, 0);
 	kc_set(kc, regHL, buffer + TAPE_BLOCK_SIZE);
 	kc_return(kc, 0, false);
 	return KC_GO_ON;

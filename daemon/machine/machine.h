@@ -27,3 +27,6 @@ int machine_route(struct kcd *kcd, enum device device, struct endpoint **endpoin
 
 /* As the ASGN file shows it. Returns `name`. */
 const char *machine_driver_name(struct kcd *kcd, enum device device, char name[16]);
+
+/* Call after changing a module from outside the machine's callbacks: an idle machine sleeps. */
+void machine_wake(struct kcd *kcd);

@@ -1,0 +1,431 @@
+#include "daemon/machine/guest.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "daemon/log.h"
+#include "daemon/machine/call.h"
+#include "daemon/machine/errand.h"
+#include "daemon/machine/keys.h"
+#include "daemon/machine/pace.h"
+#include "daemon/machine/routing.h"
+#include "daemon/machine/userport.h"
+
+/* Each device has one job at a time, and that of a KC program may be waiting beside it. */
+#define GUESTS (2 * DEVICE_COUNT + 1)
+/* While a job runs, the program still gets a share of the time. */
+#define JOB_SHARE_T (KC_HZ / 50)
+#define PROGRAM_SHARE_T (KC_HZ / 200)
+/* A program that never allows an interrupt is interrupted all the same after this long. */
+#define PATIENCE_T KC_HZ
+#define NOTICE_NS (200 * NS_PER_MS)
+
+struct guest {
+	struct endpoint endpoint;
+	struct channel out, in;
+	enum device device;
+	uint16_t entry;
+	uint64_t used_t;
+	bool marked;         /* the user port has been told of its BEGIN or END */
+	uint64_t waits_t;    /* since when its byte waits for a call, or 0 */
+	const char *gone_by; /* why its job cannot go on, or NULL */
+};
+
+struct guests {
+	struct machine *machine;
+	struct guest list[GUESTS];
+	size_t next; /* whose turn it is */
+
+	/* The byte in hand. */
+	struct guest *guest;
+	struct channel *channel;
+	struct call call;
+	bool in_call;
+	int64_t give_up_ns;
+	struct guest_registers result;
+
+	bool interruptible, program_idle; /* as the program's last run left it */
+	uint64_t share_end_t, resume_t;
+};
+
+static void wake(void *arg)
+{
+	struct guests *guests = arg;
+
+	pace_wake(guests->machine->pace);
+}
+
+static bool has_job(const struct guest *guest)
+{
+	return guest->endpoint.writer || guest->endpoint.reader;
+}
+
+struct endpoint *guests_endpoint(struct guests *guests, enum device device)
+{
+	struct machine *machine = guests->machine;
+	uint16_t entry = table_selected(&machine->kc, device);
+	struct guest *chosen = NULL;
+
+	for (struct guest *guest = guests->list; guest < guests->list + GUESTS; guest++) {
+		if (guest->used_t && guest->entry == entry) {
+			chosen = guest;
+			break;
+		}
+		if (!has_job(guest) && (!chosen || guest->used_t < chosen->used_t))
+			chosen = guest;
+	}
+	chosen = chosen ? chosen : guests->list;
+	chosen->used_t = machine->kc.t;
+	if (!has_job(chosen)) {
+		chosen->entry = entry;
+		chosen->device = device;
+		chosen->gone_by = NULL;
+		chosen->endpoint.wiring =
+			entry == OS_CRT ? NULL : userport_shared_wiring(machine->userport);
+		routing_name(machine->routing, device, table_slot(&machine->kc, device),
+		             chosen->endpoint.name);
+	}
+	return &chosen->endpoint;
+}
+
+enum device guests_calling_for(const struct guests *guests)
+{
+	return guests->in_call ? guests->guest->device : DEVICE_NONE;
+}
+
+void guests_strayed(struct guests *guests)
+{
+	guests->call.strayed = true;
+}
+
+static uint64_t byte_number(struct channel *channel)
+{
+	return channel->offset + channel_done(channel) + 1;
+}
+
+static void finish(struct guests *guests, const struct failure *why)
+{
+	if (guests->in_call) {
+		guests->in_call = false;
+		call_end(&guests->call, false, &guests->result);
+	}
+	channel_finish(guests->channel, why);
+	guests->guest = NULL;
+}
+
+void guests_ran(struct guests *guests, enum kc_state state)
+{
+	const struct kc *kc = &guests->machine->kc;
+
+	if (!kc_calling(kc)) {
+		guests->program_idle = state == KC_IDLE;
+		guests->interruptible = state == KC_IDLE || kc_interruptible(kc);
+		return;
+	}
+	if (!guests->in_call)
+		return;
+	if (guests->channel == &guests->guest->out && call_has_acted(&guests->call))
+		channel_offer(guests->channel);
+	if (state == KC_RETURNED) {
+		guests->in_call = false;
+		call_end(&guests->call, true, &guests->result);
+		userport_mark(guests->machine->userport, USERPORT_BYTE);
+	}
+}
+
+/* Returns false while the user port still plays what the driver has done. */
+static bool count_byte(struct guests *guests)
+{
+	struct userport *userport = guests->machine->userport;
+	struct channel *channel = guests->channel;
+	const char *name = guests->guest->endpoint.name;
+	bool input = channel == &guests->guest->in;
+	struct failure why;
+
+	if (!userport_drained(userport))
+		return false;
+	if (userport_take_late_frame(userport)) {
+		channel_late_frame(channel);
+		log_line("%s: byte %" PRIu64 " was held up inside its frame and may be damaged",
+		         name, byte_number(channel));
+	}
+	if (userport_take_error(userport, &why)) {
+		finish(guests, &why);
+	} else if (guests->result.af & KC_CARRY && input) {
+		channel_end_of_input(channel);
+		finish(guests, NULL);
+	} else if (guests->result.af & KC_CARRY) {
+		failure_set(&why, EIO,
+		            "%s: the Z80 driver returned an error for byte %" PRIu64
+		            "; see to its device",
+		            name, byte_number(channel));
+		finish(guests, &why);
+	} else {
+		if (input)
+			channel->bytes[channel_done(channel)] = guests->result.af >> 8;
+		channel_count(channel, 1);
+		channel_waiting(channel, NULL);
+		if (channel_done(channel) == channel->size)
+			finish(guests, NULL);
+		guests->guest = NULL;
+	}
+	return true;
+}
+
+/* After a stop: true once the byte has had its time. One that nobody has seen needs none. */
+static bool grace_is_over(struct guests *guests, bool idle)
+{
+	const struct kc *kc = &guests->machine->kc;
+	int64_t now_ns = clock_now_ns();
+
+	if (idle && !call_has_acted(&guests->call))
+		return true;
+	if (!guests->give_up_ns)
+		guests->give_up_ns = now_ns + CHANNEL_GRACE_NS;
+	if (now_ns < guests->give_up_ns)
+		pace_look_at(guests->machine->pace,
+		             kc->t + t_states_in(guests->give_up_ns - now_ns) + 1);
+	return now_ns >= guests->give_up_ns;
+}
+
+/* Returns 0 to let the call go on, 1 to end the transfer, or -errno. */
+static int judge_call(struct guests *guests, bool idle, struct failure *why)
+{
+	struct machine *machine = guests->machine;
+	struct channel *channel = guests->channel;
+	const char *name = guests->guest->endpoint.name;
+	bool input = channel == &guests->guest->in, acted = call_has_acted(&guests->call);
+	bool polls = idle && machine->kc.spin.polls & (SPIN_USERPORT | SPIN_HOST);
+	int64_t timeout_ns = userport_timeout_ns(machine->userport, machine->settings->timeout_ns);
+	int64_t idle_ns = userport_idle_ns(machine->userport);
+
+	if (userport_take_error(machine->userport, why))
+		return -why->err;
+	if (guests->call.strayed)
+		return failure_set(
+			why, EIO,
+			"%s: the Z80 driver at %04Xh restarted the OS; load it again, or "
+			"write `reset` to CTL",
+			name, guests->guest->entry);
+	if (channel_stopping(channel) && grace_is_over(guests, idle)) {
+		if (input || !acted)
+			return 1;
+		return failure_set(why, EIO, "%s: byte %" PRIu64 " was offered and never answered",
+		                   name, byte_number(channel));
+	}
+	if (input && byte_number(channel) > 1 && idle_ns &&
+	    call_older_than(&guests->call, idle_ns)) {
+		channel_end_of_input(channel);
+		return 1;
+	}
+	if (polls && call_older_than(&guests->call, NOTICE_NS))
+		channel_waiting(channel, acted ? "no answer from the device" : "device not ready");
+	/* A driver that polls before it acts has a device that says it is not ready. */
+	if (!timeout_ns || !call_older_than(&guests->call, timeout_ns) ||
+	    (!acted && guests->call.polled))
+		return 0;
+	return failure_set(
+		why, ETIMEDOUT,
+		"%s: the Z80 driver at %04Xh has not returned from byte %" PRIu64
+		" for %g s; is its device switched on? If it hangs, write `reset` to CTL",
+		name, guests->guest->entry, byte_number(channel), (double)timeout_ns / NS_PER_S);
+}
+
+static bool may_call(struct guests *guests, struct guest *guest)
+{
+	struct machine *machine = guests->machine;
+	const struct kc *kc = &machine->kc;
+	bool in_os = !guests->program_idle && kc_get(kc, regPC) >= KC_OS;
+
+	if (machine->booting || (guest->entry != OS_CRT && (errands_in_driver(machine->errands) ||
+	                                                    keys_pressed(machine->keys))))
+		return false;
+	if (kc->t < guests->resume_t && !guests->program_idle)
+		return false;
+	if (kc->t >= guests->share_end_t && guests->share_end_t > guests->resume_t) {
+		guests->resume_t = kc->t + PROGRAM_SHARE_T;
+		guests->program_idle = false;
+		return false;
+	}
+	return (guests->interruptible && !in_os) || kc->t - guest->waits_t >= PATIENCE_T;
+}
+
+static void begin_call(struct guests *guests, struct guest *guest, struct channel *channel)
+{
+	uint64_t t = guests->machine->kc.t;
+	struct guest_registers registers = { .af = FUNCTION_INPUT << 8 };
+
+	if (channel == &guest->out) {
+		registers.af = FUNCTION_OUTPUT << 8;
+		registers.bc = registers.de = channel->bytes[channel_done(channel)];
+	}
+	if (guests->share_end_t <= guests->resume_t) {
+		guests->resume_t = t;
+		guests->share_end_t = t + JOB_SHARE_T;
+	}
+	guest->waits_t = 0;
+	guests->guest = guest;
+	guests->channel = channel;
+	guests->in_call = true;
+	guests->give_up_ns = 0;
+	call_begin(&guests->call, guest->entry, &registers);
+}
+
+/* Returns true if it has begun a call. */
+static bool serve_transfer(struct guests *guests, struct guest *guest, struct channel *channel)
+{
+	struct machine *machine = guests->machine;
+	uint64_t timeout_t = t_states_in(machine->settings->timeout_ns);
+	struct failure why = { 0 };
+
+	if (!guest->waits_t)
+		guest->waits_t = machine->kc.t;
+	if (guest->gone_by) {
+		failure_set(&why, ECANCELED, "%s: cancelled by %s", guest->endpoint.name,
+		            guest->gone_by);
+	} else if (channel_stopping(channel) || channel_done(channel) == channel->size) {
+		why.err = 0;
+	} else if (guests->guest) {
+		guest->waits_t = 0;
+		return false;
+	} else if (may_call(guests, guest)) {
+		begin_call(guests, guest, channel);
+		return true;
+	} else if (!timeout_t || machine->kc.t - guest->waits_t < timeout_t) {
+		pace_look_at(machine->pace, machine->kc.t + KC_HZ / 10);
+		return false;
+	} else {
+		failure_set(
+			&why, ETIMEDOUT,
+			"%s: a KC program is stuck in a Z80 driver; write `stop` or `reset` to CTL",
+			guest->endpoint.name);
+	}
+	guest->waits_t = 0;
+	channel_finish(channel, why.err ? &why : NULL);
+	return false;
+}
+
+static void serve_begin_or_end(struct guests *guests, struct guest *guest, struct channel *channel)
+{
+	struct userport *userport = guest->entry == OS_CRT ? NULL : guests->machine->userport;
+	bool begins = channel_task(channel) == CHANNEL_BEGIN;
+	struct failure why;
+
+	if (!guest->marked)
+		userport_mark(userport, begins ? USERPORT_BEGIN : USERPORT_END);
+	guest->marked = !userport_drained(userport);
+	if (guest->marked)
+		return;
+	userport_take_late_frame(userport);
+	channel_finish(channel, userport_take_error(userport, &why) && begins ? &why : NULL);
+}
+
+static bool serve_channels(struct guests *guests)
+{
+	bool called = false;
+
+	for (size_t i = 0, first = guests->next; i < 2 * GUESTS; i++) {
+		size_t index = (first + i) % (2 * GUESTS);
+		struct guest *guest = &guests->list[index / 2];
+		struct channel *channel = index % 2 ? &guest->in : &guest->out;
+		enum channel_task task = channel_task(channel);
+
+		if (task == CHANNEL_NONE || (guests->guest && channel == guests->channel))
+			continue;
+		if (task != CHANNEL_TRANSFER) {
+			serve_begin_or_end(guests, guest, channel);
+		} else if (serve_transfer(guests, guest, channel)) {
+			guests->next = index + 1;
+			called = true;
+		}
+	}
+	return called;
+}
+
+bool guests_serve(struct guests *guests, bool idle)
+{
+	const struct kc *kc = &guests->machine->kc;
+	uint64_t resume_t = guests->resume_t;
+	bool ended = false;
+	struct failure why;
+
+	if (guests->in_call) {
+		if (idle)
+			guests->call.polled = kc->spin.polls & (SPIN_USERPORT | SPIN_HOST);
+
+		int verdict = judge_call(guests, idle, &why);
+
+		ended = verdict;
+		if (ended)
+			finish(guests, verdict < 0 ? &why : NULL);
+	} else if (guests->guest) {
+		count_byte(guests);
+	}
+	return serve_channels(guests) || ended || guests->resume_t != resume_t;
+}
+
+void guests_cancel(struct guests *guests, const char *cause)
+{
+	struct failure why;
+
+	if (guests->in_call && guests->guest->entry == OS_CRT)
+		guests_make_way(guests, &why);
+	for (struct guest *guest = guests->list; guest < guests->list + GUESTS; guest++)
+		if (has_job(guest) && guest->entry != OS_CRT)
+			guest->gone_by = cause;
+	if (guests->in_call) {
+		failure_set(&why, ECANCELED, "%s: cancelled by %s", guests->guest->endpoint.name,
+		            cause);
+		finish(guests, &why);
+	}
+}
+
+int guests_make_way(struct guests *guests, struct failure *why)
+{
+	struct machine *machine = guests->machine;
+
+	if (guests->in_call && guests->guest->entry == OS_CRT)
+		pace_hurry(machine->pace, KC_HZ / 4);
+	if (guests->in_call || errands_in_driver(machine->errands))
+		return failure_set(why, EBUSY,
+		                   "a Z80 driver is at work; wait, or write `stop` to CTL");
+	for (struct guest *guest = guests->list; guest < guests->list + GUESTS; guest++)
+		if (guest->entry != OS_CRT && channel_task(&guest->out) == CHANNEL_TRANSFER)
+			return failure_set(why, EBUSY,
+			                   "the Z80 driver %s is at work; wait, or cancel its job",
+			                   guest->endpoint.name);
+	return 0;
+}
+
+int guests_call_now(struct guests *guests, uint16_t entry, struct guest_registers *registers,
+                    struct failure *why)
+{
+	return call_now(&guests->call, entry, registers, why);
+}
+
+struct guests *guests_new(struct machine *machine)
+{
+	struct guests *guests = calloc(1, sizeof(*guests));
+
+	if (!guests)
+		return NULL;
+	guests->machine = guests->call.machine = machine;
+	for (struct guest *guest = guests->list; guest < guests->list + GUESTS; guest++) {
+		channel_init(&guest->out, (struct channel_waker){ wake, guests });
+		channel_init(&guest->in, (struct channel_waker){ wake, guests });
+		guest->endpoint.out = &guest->out;
+		guest->endpoint.in = &guest->in;
+		guest->endpoint.leader = guest->endpoint.trailer = ROWS_UNSET;
+	}
+	return guests;
+}
+
+void guests_free(struct guests *guests)
+{
+	for (size_t i = 0; guests && i < GUESTS; i++) {
+		channel_destroy(&guests->list[i].out);
+		channel_destroy(&guests->list[i].in);
+	}
+	free(guests);
+}

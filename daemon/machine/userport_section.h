@@ -1,0 +1,24 @@
+/* What [userport] says, and its link's state. */
+#pragma once
+
+#include <ev.h>
+
+#include "gpio/sim/cable.h"
+#include "gpio/userport/player.h"
+
+#define TIMEOUT_OF_MACHINE (-1)
+
+struct userport_settings {
+	int outputs, strobes; /* a bit for each line of the PIO */
+	int64_t timeout_ns, idle_ns;
+	enum cable_device sim_device;
+	int sim_centibaud;
+	bool sim_end_is_pulse;
+};
+
+struct userport_lines {
+	struct player player;
+	struct cable cable;
+	ev_async stirred; /* by the player */
+	bool playing;
+};
