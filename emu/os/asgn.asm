@@ -3,7 +3,29 @@
 	piece asgn_command
 asgn_command:
 	ex af,af'
-	jp c,show_assignments
+	jr nc,assign_driver
+	exactly 0F0BDh
+show_assignments:
+	call print_newline
+	ld hl,DRIVER_NAMES
+	ld de,device_names
+	ld b,4
+show_assignment:
+	call print_string
+	inc de
+	ld a,':'
+	call print_char
+	push de
+	ld e,(hl)
+	inc hl
+	ld d,(hl)
+	inc hl
+	call print_line
+	pop de
+	djnz show_assignment
+	ret
+
+assign_driver:
 	call parse_device
 	ret c
 	call next_parameter
@@ -86,26 +108,7 @@ asgn_count:
 	and (hl)
 	or c
 	ld (hl),a
-
-show_assignments:
-	call print_newline
-	ld hl,DRIVER_NAMES
-	ld de,device_names
-	ld b,4
-show_assignment:
-	call print_string
-	inc de
-	ld a,':'
-	call print_char
-	push de
-	ld e,(hl)
-	inc hl
-	ld d,(hl)
-	inc hl
-	call print_line
-	pop de
-	djnz show_assignment
-	ret
+	jp show_assignments
 
 ; Takes `DEVICE:=` from the command line, and sets ASGN_DEVICE and ASGN_NAME_CELL.
 	piece parse_device

@@ -28,12 +28,9 @@ system_call:
 	inc hl
 	ld h,(hl)
 	ld l,a
-	ld a,(RESULT_A)
-	ld b,d
-	ld c,e
-jump_to_hl:
-	jp (hl)
+	jp enter_call
 
+	piece system_call_return
 system_call_return:
 	jr nc,system_call_done
 	call report_error
@@ -48,6 +45,15 @@ system_call_done:
 	ld bc,(RESULT_BC)
 	ld sp,(CALLER_SP)
 	ret
+
+	piece enter_call
+enter_call:
+	linger 41
+	ld a,(RESULT_A)
+	ld b,d
+	ld c,e
+jump_to_hl:
+	jp (hl)
 
 	piece call_table
 call_table:

@@ -14,6 +14,11 @@ set_up_chips:
 	di
 	push af
 	call set_up_clock
+	pop af
+; The same for the keyboard alone. A key that is down interrupts anew.
+	exactly 0FAE9h
+restart_keyboard:
+	push af
 	call set_up_keyboard
 	call await_key
 	pop af

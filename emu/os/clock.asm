@@ -4,12 +4,7 @@
 	piece time_command
 time_command:
 	ex af,af'
-	jr nc,time_set
-	ld de,PARAMETER_TEXT	; filled up with 00, which ends the string
-	call time_to_text
-	jp print_line
-
-time_set:
+	jr c,show_time
 	call time_number
 	ret c
 	cp 24
@@ -26,6 +21,14 @@ time_set:
 	ld a,h
 	ld b,l
 	jp set_time
+
+	piece show_time
+show_time:
+	xor a
+	ld (PARAMETER_TEXT + 8),a
+	ld de,PARAMETER_TEXT
+	call time_to_text
+	jp print_line
 
 ; A = minutes or seconds, or 0 if the line has ended. Keeps HL.
 time_sixtieths:

@@ -29,40 +29,19 @@ crt_driver:
 	dec a
 	jr z,crt_input
 	dec a
-	jr z,crt_output
+	jp z,crt_output
 	sub DO_HIDE - DO_OUTPUT
 	jp z,hide_cursor
 	dec a
 	jp z,show_cursor
 	dec a
-	jr z,crt_get_cursor
+	jp z,crt_get_cursor
 	dec a
-	jr z,crt_set_cursor
+	jp z,crt_set_cursor
 	dec a
-	jr z,crt_get_cursor
+	jp z,crt_get_cursor
 	dec a
-	ret nz
-
-	ld hl,-SCREEN		; DO_SET_ADDRESS
-	add hl,de
-	ccf
-	ret c
-	ld de,SCREEN_COLUMNS
-	xor a
-crt_count_rows:
-	inc a
-	sbc hl,de
-	jr nc,crt_count_rows
-	add hl,de
-	ld d,a
-	ld e,l
-	inc e
-crt_set_cursor:
-	ld (COLUMN),de
-crt_get_cursor:
-	call hide_cursor
-	call show_cursor
-	ld de,(COLUMN)
+	jp z,crt_set_address
 	ret
 
 crt_status:
@@ -70,6 +49,8 @@ crt_status:
 	ret
 
 ; While a control code awaits its colour, only the keys 1 to 8 count, and they give 0 to 7.
+; HL = COLOUR_CODE. Other screen drivers come here for their input.
+	piece crt_input
 crt_input:
 	ld a,(WAITING_KEY)
 	or a
@@ -91,10 +72,36 @@ crt_colour_key:
 	or a
 	ret
 
+	piece crt_set_address
+crt_set_address:
+	ld hl,-SCREEN
+	add hl,de
+	ccf
+	ret c
+	ld de,SCREEN_COLUMNS
+	xor a
+crt_count_rows:
+	inc a
+	sbc hl,de
+	jr nc,crt_count_rows
+	add hl,de
+	ld d,a
+	ld e,l
+	inc e
+crt_set_cursor:
+	ld (COLUMN),de
+crt_get_cursor:
+	call hide_cursor
+	call show_cursor
+	linger 28
+	ld de,(COLUMN)
+	ret
+
+	piece crt_output
 crt_output:
 	ld a,(hl)
 	or a
-	jr nz,crt_colour
+	jp nz,crt_colour
 	ld a,c
 	cp BELL
 	jp z,beep
@@ -131,7 +138,10 @@ crt_click:
 crt_blink:
 	ld a,(COLOUR)
 	xor 80h
-	jr crt_set_colour
+crt_set_colour:
+	ld (COLOUR),a
+	xor a
+	ret
 
 crt_inverse:
 	ld a,(COLOUR)
@@ -139,8 +149,10 @@ crt_inverse:
 	jr crt_set_colour
 
 ; C is the colour for the code in A. It is not masked, so one above 7 spills into the next field.
+	piece crt_colour
 crt_colour:
 	ld (hl),0
+	linger 41
 	cp INK
 	ld a,c
 	ld b,0F8h
@@ -167,7 +179,4 @@ crt_merge_colour:
 	ld a,(COLOUR)
 	and b
 	or c
-crt_set_colour:
-	ld (COLOUR),a
-	xor a
-	ret
+	jp crt_set_colour

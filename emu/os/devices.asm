@@ -119,6 +119,7 @@ device_bits:
 	ld l,a
 	call driver_in_slot
 	jr z,device_missing
+	linger 93
 	pop af
 	ld (FUNCTION),a
 	ld a,1

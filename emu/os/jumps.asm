@@ -26,6 +26,7 @@
 	jp is_ram		; F03F
 	jp mark_ram		; F042
 
+	piece get_iobyte
 get_iobyte:
 	ld a,(IOBYTE)
 	ld c,a
@@ -47,6 +48,7 @@ set_tape_buffer:
 	ret
 
 ; From A hours, B minutes, C seconds.
+	piece set_time
 set_time:
 	ld (HOURS),a
 	ld l,b
@@ -61,8 +63,9 @@ get_time:
 	ld c,h
 	ld (RESULT_BC),bc
 	ld a,(HOURS)
-	jr return_a
+	jp return_a
 
+	piece get_version
 get_version:
 	ld hl,0102h
 	jr return_hl

@@ -74,26 +74,38 @@ scan_keyboard:
 ; Two keys at once count as none, unless one is SHIFT or CONTR.
 decode_matrix:
 	call read_matrix
-	ld a,e
+	cp d
+	jr z,no_key
+	ld c,e
+	ld e,a
+	bit 7,l
+	jr nz,decode_control
+	inc e			; SHIFT_KEY
+decode_control:
+	bit 7,h
+	jr nz,decode_rows
+	set 2,e			; CONTROL_KEY
+decode_rows:
+	ld a,c
 	and NOT (SHIFT_KEY OR CONTROL_KEY) AND 0FFh
-	ld c,a
+	ld c,a			; the columns that no modifier explains
 	ld a,d
-	and 7Fh
+	cp 80h
 	jr z,decode_row_7
-	inc c
-	dec c
-	jr nz,no_key
+	jr c,decode_upper_rows
+	inc e
+	dec e
+	jr z,no_key		; row 7 too, and not for a modifier
+	and 7Fh
+decode_upper_rows:
 	ld hl,JOYSTICKS		; the columns of rows 0 to 6
 	ld c,(hl)
 	jr decode_place
 decode_row_7:
-	or e
-	jr z,no_key
 	ld hl,NO_KEY_YET * 256 + DEBOUNCE_TICKS
-	ld a,c
-	or a
+	inc c
+	dec c
 	jr z,scan_again_later	; only SHIFT or CONTR so far
-	ld a,80h
 decode_place:
 	call only_bit
 	jr nz,no_key
@@ -133,46 +145,51 @@ only_bit_next:
 	jr nc,only_bit_next
 	ret
 
-; D = the rows with a key down, and E = the columns of row 7. The joysticks hang on rows 6 and 7, so
-; JOYSTICKS gets the columns of all rows but 7, and then of all but 6. Leaves the PIO quiet.
+; D = the rows with a key down, and E = the columns. H and L have a 0 for each row with a key down in
+; the column of CONTR and of SHIFT. The joysticks hang on rows 6 and 7, so JOYSTICKS gets the columns
+; of all rows but 7, and then of all but 6. A = 0; keeps BC; leaves interrupts off, also in the PIO.
 	piece read_matrix
 read_matrix:
+	di
 	in a,(KEY_ROWS)
 	cpl
 	ld d,a
 	send ROWS_CONTROL, PIO_QUIET
+	send KEY_COLUMNS, 0FFh - CONTROL_KEY
+	in a,(KEY_ROWS)
+	ld h,a
+	send KEY_COLUMNS, 0FFh - SHIFT_KEY
+	in a,(KEY_ROWS)
+	ld l,a
+	call read_all_columns
+	xor a
+	out (KEY_COLUMNS),a
+	ret
+
+	piece read_all_columns
+read_all_columns:
 	send COLUMNS_CONTROL, PIO_BIT_MODE
 	send COLUMNS_CONTROL, 0FFh
 	send ROWS_CONTROL, PIO_BIT_MODE
 	send ROWS_CONTROL, 0
-	ld a,7Fh
-	call read_columns
-	ld e,a
-	ld a,80h
-	call read_columns
-	ld l,a
-	ld a,40h
-	call read_columns
-	ld h,a
-	ld (JOYSTICKS),hl
-	call set_up_keyboard
-	send KEY_COLUMNS, 0
-	ret
-
-read_columns:
 	out (KEY_ROWS),a
 	in a,(KEY_COLUMNS)
 	cpl
-	ret
+	ld e,a
+	send KEY_ROWS, 80h
+	in a,(KEY_COLUMNS)
+	cpl
+	ld (JOYSTICKS),a
+	send KEY_ROWS, 40h
+	in a,(KEY_COLUMNS)
+	cpl
+	ld (JOYSTICKS + 1),a
+	jp set_up_keyboard
 
 ; C = the first joystick, B = the second.
 	piece read_joysticks
 read_joysticks:
-	di
 	call read_matrix
-	call await_key
-	ld b,h
-	ld c,l
-	xor a
-	ei
-	jp return_hl
+	ld bc,(JOYSTICKS)
+	ld (RESULT_BC),bc
+	jp restart_keyboard

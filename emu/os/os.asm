@@ -29,6 +29,13 @@ send	MACRO port, value
 	out (port),a
 	ENDM
 
+; Spends about so many T-states; changes B, and no flag. Programs take their pace from the screen
+; and the keyboard, so those calls are to last as long as on the original.
+linger	MACRO t_states
+	ld b,0 + (t_states + 4) / 13
+	djnz $
+	ENDM
+
 	INCLUDE "names.asm"
 	INCLUDE "map.asm"
 

@@ -36,6 +36,8 @@ show_in_colour:
 ; HL = its address. Keeps BC.
 	piece hide_cursor
 hide_cursor:
+	push af			; to linger
+	pop af
 	ld de,(CURSOR)
 	ld a,(COLOUR_MAP)
 	and 20h
@@ -71,7 +73,10 @@ scroll_down:
 	ld de,-SCREEN_COLUMNS
 scroll_from_row:
 	push de
-	call window_address
+	push bc
+	ld bc,(LEFT_OF_WINDOW)
+	call screen_address
+	pop bc
 	pop de
 	jr scroll_count
 scroll_row:			; the row at HL gets the one at HL + DE
@@ -94,15 +99,13 @@ scroll_row:			; the row at HL gets the one at HL + DE
 	ex de,hl
 	pop bc
 	ldir
+	linger 189
 	pop hl
 	pop bc
 	pop de
 scroll_count:
 	djnz scroll_row
-; Blanks C characters from HL. Keeps BC and HL.
-blank_row:
-	push bc
-	push hl
+; The last row, of C characters at HL, becomes blank.
 	ex de,hl
 	ld hl,TO_COLOURS
 	add hl,de
@@ -117,8 +120,7 @@ blank_character:
 	inc de
 	inc hl
 	djnz blank_character
-	pop hl
-	pop bc
+	linger 119
 	or a
 	ret
 
@@ -140,30 +142,22 @@ measure_side:
 	cp 2
 	ret
 
-; HL = the window's first character in row A, counted from 0. Keeps BC.
-	piece window_address
-window_address:
-	push bc
-	ld bc,(LEFT_OF_WINDOW)
-	call screen_address
-	pop bc
-	ret
-
-; HL = the character in row A and column C, both counted from 0. Keeps BC.
+; HL = the character in row A and column C, both counted from 0.
+; It counts rather than multiplies, which gives each place the time that it has on the original.
+	piece screen_address
 screen_address:
-	ld l,a
-	ld h,0
-	ld d,h
-	ld e,l
-	add hl,hl
-	add hl,hl
+	ld hl,SCREEN - SCREEN_COLUMNS - 1
+	ld de,SCREEN_COLUMNS
+	ld b,a
+	inc b
+address_row:
 	add hl,de
-	add hl,hl
-	add hl,hl
-	add hl,hl
-	ld d,HIGH SCREEN
-	ld e,c
-	add hl,de
+	djnz address_row
+	ld b,c
+	inc b
+address_column:
+	inc hl
+	djnz address_column
 	ret
 
 ; Swaps ink and paper in A, and keeps the blink bit. Changes B and no other register.
@@ -199,6 +193,7 @@ draw:
 	jr z,clear_window
 	dec a
 	ret nz
+	linger 54
 start_of_row:
 	ld a,(LEFT_OF_WINDOW)
 	inc a
@@ -206,6 +201,7 @@ start_of_row:
 	ret
 
 draw_character:
+	linger 80
 	ld (hl),c
 	ld de,TO_COLOURS
 	add hl,de
@@ -247,18 +243,17 @@ step_up:
 	ld (hl),a
 	jp scroll_down
 
+; By scrolling, as slowly as the original: programs use it as an effect, and as a pause.
 clear_window:
-	call start_of_row
+	call measure_window
+	jr c,clear_home
+clear_row:
+	push bc
+	call scroll_up
+	pop bc
+	djnz clear_row
+clear_home:
 	ld a,(ABOVE_WINDOW)
 	inc a
 	ld (ROW),a
-	call measure_window
-	ret c
-	ld a,(ABOVE_WINDOW)
-	call window_address
-clear_row:
-	call blank_row
-	ld de,SCREEN_COLUMNS
-	add hl,de
-	djnz clear_row
-	ret
+	jr start_of_row

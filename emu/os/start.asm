@@ -1,5 +1,9 @@
 ; The cold start and the warm start.
 
+; Loaders jump to a start address of FFFFh, which means none.
+	piece no_start_address
+	ret
+
 ; Sets up all that the OS owns but the time of day. The rest of RAM keeps its content.
 	piece cold_start
 cold_start:
@@ -15,16 +19,34 @@ cold_start:
 	out (SYSTEM),a
 	ld (PROTECTED),a
 	ld (IOBYTE),a
-	ld (COLOUR),a
 	call set_up_tables
 	call find_ram
-	ld hl,0101h
-	ld (COLUMN),hl
-	call show_cursor	; so that hiding it restores a real place
+	call blank_screen
 	call reset_console
-	ld de,greeting
+	ld de,greeting + 3	; behind INK and CLEAR, whose work is done
 	call print_string
 	jp warm_start
+
+; As INK 1 and CLEAR would, but at once and whatever the cursor's cells hold.
+	piece blank_screen
+blank_screen:
+	ld a,10h
+	ld (COLOUR),a
+	ld hl,SCREEN + TO_COLOURS
+	call fill_plane
+	ld a,' '
+	ld hl,SCREEN
+	call fill_plane
+	ld hl,0101h
+	ld (COLUMN),hl
+	jp show_cursor
+fill_plane:
+	ld (hl),a
+	ld d,h
+	ld e,1
+	ld bc,SCREEN_ROWS * SCREEN_COLUMNS - 1
+	ldir
+	ret
 
 	piece set_up_tables
 set_up_tables:
@@ -56,6 +78,7 @@ interrupt_vectors:
 	dw key_interrupt, edge_interrupt
 interrupt_vectors_end:
 
+; Programs tell the versions of the OS apart by this text.
 	piece greeting
 greeting:
 	db INK, 1, CLEAR, "robotron  Z 9001", LF, CR, INK, 2, 0

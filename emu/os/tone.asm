@@ -72,3 +72,15 @@ edge_interrupt:
 	send CTC_TONE, 0B0h
 	pop af
 	jp tone_interrupt_end
+
+; Waits for that interrupt, and adds its count to A. C = A as it was. Only programs call it.
+	piece add_half_period
+	ld c,a
+	xor a
+	ld (HALF_PERIOD),a
+await_input_edge:
+	ld a,(HALF_PERIOD)
+	or a
+	jr z,await_input_edge
+	add a,c
+	ret
