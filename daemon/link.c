@@ -120,6 +120,7 @@ int links_start(struct kcd *kcd, struct failure *why)
 	const struct config *config = kcd->config;
 	int err = 0;
 
+	kcd->link_count = 0;
 	kcd->links = calloc(config->count, sizeof(*kcd->links));
 	if (!kcd->links)
 		return failure_no_memory(why);

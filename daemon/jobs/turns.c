@@ -166,26 +166,30 @@ static void give_turns(struct jobs *jobs)
 	}
 }
 
-static void job_free(struct job *job)
-{
-	job_leave(job);
-	TAILQ_REMOVE(&job->jobs->all, job, link);
-	job->jobs->counts[1 + job->request.device]--;
-	free(job);
-}
-
-/* Jobs are freed only here, so callbacks may open and close any of them. */
-static void serve(struct jobs *jobs)
+static void free_finished(struct jobs *jobs)
 {
 	struct job *next;
 
 	for (struct job *job = TAILQ_FIRST(&jobs->all); job; job = next) {
-		job_step(job);
 		next = TAILQ_NEXT(job, link);
-		if (job->closed && (!job->endpoint || job->over))
-			job_free(job);
+		if (!job->closed || job->endpoint)
+			continue;
+		TAILQ_REMOVE(&jobs->all, job, link);
+		jobs->counts[1 + job->request.device]--;
+		free(job);
+	}
+}
+
+/* Jobs are freed only at the end, so callbacks may open and close any of them. */
+static void serve(struct jobs *jobs)
+{
+	for (struct job *job = TAILQ_FIRST(&jobs->all); job; job = TAILQ_NEXT(job, link)) {
+		job_step(job);
+		if (job->closed && job->over)
+			job_leave(job);
 	}
 	give_turns(jobs);
+	free_finished(jobs);
 }
 
 static void on_stir(struct ev_loop *loop, ev_async *watcher, int events)

@@ -98,7 +98,7 @@ def edge_errors(trace: Vcd, data: bytes, baud: int) -> list[list[tuple[float, fl
         bits = [0, *(byte >> n & 1 for n in range(8)), 1]
         due = [n * bit_ns for n in range(1, 10) if bits[n] != bits[n - 1]]
         start, at = changes[at][0], at + 1
-        edges: list[int] = []
+        edges: list[float] = []
         while at < len(changes) and (changes[at][1] or changes[at][0] < start + 9.5 * bit_ns):
             edges.append(changes[at][0] - start)
             at += 1

@@ -150,7 +150,7 @@ class Kcd:
 
     def spawn(self, command: str | Sequence[str | Path]) -> "subprocess.Popen[bytes]":
         """Starts a client, which ends with the test. A string is for bash, with $KC the mount."""
-        argv = ["bash", "-c", command] if isinstance(command, str) else list(command)
+        argv = ["bash", "-c", command] if isinstance(command, str) else list(map(str, command))
         client = subprocess.Popen(
             argv, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
             stderr=subprocess.PIPE, start_new_session=True,

@@ -70,7 +70,8 @@ class Lane:
             outcome.told = None
             source = self.kc.folder / self.device
             source.write_bytes(self.data)
-            self.cat = os.posix_spawn("/bin/cat", ["cat", source], {}, file_actions=[
+            self.cat = os.posix_spawn("/bin/cat", ["cat", str(source)], os.environ,
+                                      file_actions=[
                 (os.POSIX_SPAWN_DUP2, descriptor, 1),
                 (os.POSIX_SPAWN_OPEN, 2, os.devnull, os.O_WRONLY, 0)])
             self.started.set()

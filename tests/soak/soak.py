@@ -45,7 +45,7 @@ def begin(kc: Kcd, lanes: list[Lane], mend: bool) -> None:
     for lane in lanes:
         lane.worker.start()
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda lane: lane.meddle(mend), lanes))
+        list(pool.map(Lane.meddle, lanes, [mend] * len(lanes)))
 
 
 def plain_round(kc: Kcd, lanes: list[Lane]) -> None:

@@ -1,0 +1,3 @@
+from fixtures import kc, roms, start
+
+__all__ = ["kc", "roms", "start"]
