@@ -116,21 +116,33 @@ def test_a_printer_with_ack_alone_that_is_off_loses_nothing_silently(start: Star
     assert kc.received("CENTR") == b""
 
 
-@pytest.mark.parametrize("config, file, driver", [
-    (benches.punch(), "PUNCH", "SIFA"),
-    (benches.punch("sim_end = pulse"), "PUNCH", "SIFA"),
-    (benches.printer(), "LIST.raw", "CENTR"),
-    (benches.printer(answer="ack = 17\n"), "LIST.raw", "CENTR"),
-    (benches.printer(answer="busy = 18\n"), "LIST.raw", "CENTR"),
-], ids=["punch", "pulse", "both", "ack", "busy"])
-def test_bad_edges_neither_lose_nor_double_a_byte(
-        start: Start, config: str, file: str, driver: str) -> None:
+ANSWERS = {
+    "level": (benches.punch(), "PUNCH", "SIFA"),
+    "pulse": (benches.punch("sim_end = pulse"), "PUNCH", "SIFA"),
+    "both": (benches.printer(), "LIST.raw", "CENTR"),
+    "ack": (benches.printer(answer="ack = 17\n"), "LIST.raw", "CENTR"),
+    "busy": (benches.printer(answer="busy = 18\n"), "LIST.raw", "CENTR"),
+}
+
+
+@pytest.mark.parametrize("answer", ANSWERS)
+def test_bad_edges_neither_lose_nor_double_a_byte(start: Start, answer: str) -> None:
+    config, file, driver = ANSWERS[answer]
     kc = start(config)
-    for glitch in ("lose-edge", "double-edge", "bounce", "stall"):
+    # A short BUSY has no level left to look at; the next test shows what its lost edge does.
+    for glitch in ["double-edge", "bounce", "stall"] + ["lose-edge"] * (answer != "busy"):
         kc.sim(f"{driver} clear\n{driver} {glitch} after 10")
         kc.write(file, TAPE[:50])
         assert kc.received(driver) == TAPE[:50], glitch
         assert kc.sim_state()[f"{driver}.violations"] == "0"
+
+
+def test_a_lost_edge_that_left_no_level_makes_its_byte_uncertain(start: Start) -> None:
+    kc = start(benches.printer("timeout = 200ms", answer="busy = 18\n"))
+    kc.sim("CENTR lose-edge after 10")
+    assert errno_of(lambda: kc.write("LIST.raw", TAPE)) == "ETIMEDOUT"
+    kc.wait_status("LIST", state="idle", bytes=10, uncertain=1)
+    assert kc.received("CENTR") == TAPE[:11]
 
 
 def test_bad_edges_neither_lose_nor_double_a_row_that_is_read(kc: Kcd) -> None:

@@ -38,7 +38,8 @@ class Lane:
         size = chance.choice([2, 30, 300, 300, 300, 5000])
         self.data = (bytes(chance.choices(b"abcdefg \n", k=size - 1)) + b"\n" if self.text
                      else chance.randbytes(size))
-        self.after = chance.randrange(size)
+        # A reader that drops the answer to its last row looks just like one with a shorter tape.
+        self.after = chance.randrange(size - (self.fault == "lose-answer" and device == "READER"))
         self.chunk = chance.choice([max(1, size // 7), size, size])
         self.in_flight = size <= 300 and chance.random() < 0.3
         self.outcome = Outcome()
