@@ -138,6 +138,7 @@ static int run_dtr(char *line, void *kcd, struct failure *why)
 
 static void show_driver(FILE *out, struct serial *serial)
 {
+	static const char *const parities[] = { "none", "odd", "even", "mark", "space" };
 	const char *name = serial->link->section->name;
 	struct v24_status status;
 	struct v24_mode mode;
@@ -170,6 +171,7 @@ static void show_driver(FILE *out, struct serial *serial)
 		{ "noise", status.noise },
 	};
 
+	fprintf(out, "%s.parity=%s\n", name, parities[mode.tx.parity]);
 	for (size_t i = 0; i < sizeof(rows) / sizeof(*rows); i++)
 		fprintf(out, "%s.%s=%" PRIu64 "\n", name, rows[i].key, rows[i].value);
 }

@@ -7,10 +7,7 @@
 
 #define DRIVEN (SIG_BIT(SIG_TXD) | SIG_BIT(SIG_RTS) | SIG_BIT(SIG_DTR))
 #define FIELD(name) offsetof(struct serial_settings, name)
-#define PIN(key, which)                                                                    \
-	{                                                                                  \
-		.name = (key), .parse = config_pins, .min = 1, .max = 1, .signal = (which) \
-	}
+#define PIN(key, signal) CONFIG_PINS(key, signal, 1, 1)
 
 static const char *const flows[] = { "ready", "xonxoff", "none", NULL };
 static const char *const late_choices[] = { "fail", "report", NULL };
@@ -80,6 +77,19 @@ struct v24_mode serial_settings_mode(const struct serial_settings *settings)
 	if (settings->rx_centibaud)
 		mode.rx.centibaud = settings->rx_centibaud;
 	return mode;
+}
+
+struct text_path serial_text_path(const struct section *section, const struct v24_mode *mode)
+{
+	const struct v24_format *format = section->writes ? &mode->tx : &mode->rx;
+	struct text_path path = { .bits = format->bits, .strip = section->rules.strip };
+
+	/* A ninth bit never gets onto a tape. */
+	if (format->bits < 8 && format->parity == V24_EVEN)
+		path.parity = TEXT_PARITY_EVEN;
+	if (format->bits < 8 && format->parity == V24_ODD)
+		path.parity = TEXT_PARITY_ODD;
+	return path;
 }
 
 static void set_defaults(struct section *section)
@@ -156,6 +166,8 @@ static int check(struct section *section, const struct config *config, const cha
 		*key = "flow";
 		return -why->err;
 	}
+
+	section->text.path = serial_text_path(section, &mode);
 
 	/* At logic level a line is on when it is low, and TXD rests high. */
 	wiring->idle = SIG_RANGE(SIG_TXD, SIG_DCD - SIG_TXD + 1);

@@ -113,6 +113,8 @@ int serial_start(struct link *link, struct failure *why)
 	if (link_connect(link, wiring, &sim_serial_device, &serial->far_end, why) ||
 	    make_driver(serial, why))
 		return -why->err;
+	serial->text = link->section->text;
+	link->endpoint.text = &serial->text;
 	if (serial->settings->tty_shared)
 		link->endpoint.wiring = &serial->sim_wiring;
 	if (serial->settings->pty[0] && !(serial->pty = pty_new(serial, why)))
@@ -181,7 +183,10 @@ int serial_set_mode(struct serial *serial, const struct v24_mode *mode, struct f
 	if (v24_mode_same(mode, &before))
 		return 0;
 	err = v24_set_mode(serial->v24, mode, why);
-	if (!err && serial->pty)
+	if (err)
+		return err;
+	serial->text.path = serial_text_path(serial->link->section, mode);
+	if (serial->pty)
 		pty_follow(serial->pty);
-	return err;
+	return 0;
 }

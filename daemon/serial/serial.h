@@ -40,6 +40,7 @@ struct serial {
 	struct v24 *v24;
 	struct wiring sim_wiring; /* stands in for a tty under --sim */
 	struct sim_serial far_end;
+	struct text_options text; /* the section's, with the word length of now */
 	ev_async changed;
 	struct serial_watcher *watchers;
 	struct pty *pty;
@@ -47,6 +48,9 @@ struct serial {
 
 /* The mode that the section starts with. */
 struct v24_mode serial_settings_mode(const struct serial_settings *settings);
+
+/* What a line in that mode does to the bytes of a text. */
+struct text_path serial_text_path(const struct section *section, const struct v24_mode *mode);
 
 /* Refuses flow control for which the section has no lines. */
 int serial_check_flow(const struct section *section, const struct v24_mode *mode,

@@ -21,13 +21,18 @@
 /* `send` returns this much before the stop bit ends, so that the next frame can follow on time. */
 #define LEAD_NS (10 * NS_PER_US)
 
+/* The kernel stops a real-time thread for 50 ms once it has used 95 % of a second. */
+#define SHARE_PERCENT 88
+#define SHARE_WINDOW_NS (20 * NS_PER_MS)
+
 struct bitbang {
 	struct uart uart;
 	struct port *port;
 	struct v24_format tx;
 	struct v24_decoder decoder;
-	int64_t free_ns;    /* the end of the last stop bit */
-	int64_t emptied_ns; /* when edges were last fetched */
+	int64_t free_ns;                  /* the end of the last stop bit */
+	int64_t emptied_ns;               /* when edges were last fetched */
+	int64_t window_ns, window_cpu_ns; /* when the thread's share was last looked at */
 };
 
 static struct bitbang *bitbang_of(struct uart *uart)
@@ -130,6 +135,23 @@ static int send_edges(struct bitbang *self, unsigned frame, int64_t *start_ns)
 	return err;
 }
 
+/* At high rates the thread only spins. It had better rest between frames than be stopped in one. */
+static int64_t rest_ns(struct bitbang *self)
+{
+	int64_t passed_ns = self->free_ns - self->window_ns, cpu_ns, owed_ns;
+	struct timespec cpu;
+
+	if (passed_ns < SHARE_WINDOW_NS || self->port->simulated)
+		return 0;
+	clock_gettime(CLOCK_THREAD_CPUTIME_ID, &cpu);
+	cpu_ns = cpu.tv_sec * NS_PER_S + cpu.tv_nsec;
+	owed_ns = (cpu_ns - self->window_cpu_ns) * 100 / SHARE_PERCENT - passed_ns;
+	owed_ns = owed_ns > 0 ? clock_earlier(owed_ns, SHARE_WINDOW_NS) : 0;
+	self->window_ns = self->free_ns + owed_ns;
+	self->window_cpu_ns = cpu_ns;
+	return owed_ns;
+}
+
 static int bitbang_send(struct uart *uart, uint8_t byte, struct failure *why)
 {
 	struct bitbang *self = bitbang_of(uart);
@@ -146,6 +168,7 @@ static int bitbang_send(struct uart *uart, uint8_t byte, struct failure *why)
 	/* A frame's time at mark brings a receiver that has lost its place back into step. */
 	late = uart->late_ns >= bit_ns / 4;
 	self->free_ns = (late ? port_now(self->port) + frame_ns : start_ns + frame_ns);
+	self->free_ns += rest_ns(self);
 	if (self->port->trace)
 		trace_relax(self->port->trace);
 	if (uart->receives)

@@ -87,6 +87,7 @@ static void begin_or_end(struct v24 *v24, struct channel *channel, enum channel_
 	v24_finish(v24, channel, err ? &v24->trouble : NULL);
 }
 
+/* Returns 1 if there was one to take, else 0, or -errno if the UART has failed. */
 static int take_mode(struct v24 *v24, struct failure *why)
 {
 	struct v24_mode mode = v24->orders.mode;
@@ -105,12 +106,12 @@ static int take_mode(struct v24 *v24, struct failure *why)
 		err = v24->uart->ops->configure(v24->uart, &mode, why);
 	if (err == -EINVAL) {
 		v24_judge(v24, &v24->mode, why, true);
-		return 0;
+		return 1;
 	}
 	if (!mode.xonxoff)
 		v24->status.xoff = false;
 	v24_judge(v24, &mode, NULL, !waits);
-	return err;
+	return err ? err : 1;
 }
 
 /* Sets RTS and DTR, and begins or ends a BREAK. Returns as v24_send_step does. */
@@ -186,10 +187,10 @@ static void do_round(struct v24 *v24)
 	v24->wake_ns = TIME_NEVER;
 	v24_take_orders(v24);
 	err = take_mode(v24, &why);
-	if (err < 0) {
+	if (err < 0)
 		lose_line(v24, &why);
+	if (err)
 		return;
-	}
 	if (out_task == CHANNEL_BEGIN || out_task == CHANNEL_END) {
 		begin_or_end(v24, out, out_task);
 		return;

@@ -52,7 +52,7 @@ static int fake_settings(int fd, struct termios2 termios)
 	fake.set_ns = clock_now_ns();
 	/* The test writes the kernel's marks itself. */
 	termios.c_iflag = 0;
-	return __real_ioctl(fd, TCSETS2, &termios);
+	return __real_ioctl(fd, TCSETS, &termios);
 }
 
 static int fake_ioctl(int fd, unsigned long request, void *arg)
@@ -64,7 +64,7 @@ static int fake_ioctl(int fd, unsigned long request, void *arg)
 	case TCSETS2:
 		return fake_settings(fd, *termios);
 	case TCGETS2:
-		if (__real_ioctl(fd, request, arg))
+		if (__real_ioctl(fd, TCGETS, arg))
 			return -1;
 		termios->c_cflag = fake.flags;
 		termios->c_ospeed = fake.tx_baud;
@@ -152,7 +152,12 @@ static int tear_down(void **state)
 static struct v24_rig *start(void **state, enum kind kind)
 {
 	struct v24_rig *rig = *state;
+	struct termios2 termios;
 
+	if (kind == PLAIN_PTY && __real_ioctl(fake.master, TCGETS2, &termios)) {
+		print_message("skipped: there is no termios2 here, as under qemu-user\n");
+		skip();
+	}
 	fake.kind = kind;
 	v24_rig_start(rig, uart_on_tty("LINE", fake.path, rig->sim ? sim_port(rig->sim) : NULL));
 	return rig;
