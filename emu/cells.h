@@ -21,8 +21,8 @@
 #define CELL_FCB 0x005c
 #define CELL_BLOCK_SUM 0x0069
 #define CELL_BLOCK 0x006b
-#define CELL_LOAD_ADDRESSES 0x006d /* load, end, start */
-#define CELL_LINE 0x0080           /* room, length, text */
+#define CELL_BLOCK_WANTED 0x006c
+#define CELL_LINE 0x0080 /* room, length, text */
 #define CELL_PARAMETER 0x0100
 #define CELL_CALL_STACK 0x01c0
 #define CELL_STACK 0x0200
@@ -43,5 +43,6 @@ enum driver_function {
 	FUNCTION_STATUS = 0,
 	FUNCTION_INPUT = 1,
 	FUNCTION_OUTPUT = 2,
+	FUNCTION_HIDE_CURSOR = 3,
 	FUNCTION_INITIALISE = 0xff,
 };

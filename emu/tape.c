@@ -2,6 +2,7 @@
 
 /* In periods. The OS puts 160 before a block and some thousands before a file. */
 #define LONG_LEAD_TONE 1000
+#define ERROR_BAD_RECORD 12
 #define STOP_ROW 6
 #define STOP_COLUMN 6
 
@@ -47,11 +48,13 @@ static enum kc_verdict write_block(struct kc *kc, struct kc_trap *trap)
 
 	for (unsigned i = 0; i < TAPE_BLOCK_SIZE; i++)
 		block.bytes[i] = kc->memory[(uint16_t)(buffer + i)];
-	deck->record(deck->arg, &block, kc_get(kc, regBC) >= LONG_LEAD_TONE);
+
+	bool recorded = deck->record(deck->arg, &block, kc_get(kc, regBC) >= LONG_LEAD_TONE);
+
 	kc_poke(kc, CELL_BLOCK_SUM, sum_of(&block));
 	kc_set(kc, regBC, 0);
 	kc_set(kc, regHL, buffer + TAPE_BLOCK_SIZE);
-	kc_return(kc, 0, false);
+	kc_return(kc, recorded ? 0 : ERROR_BAD_RECORD, !recorded);
 	return KC_GO_ON;
 }
 

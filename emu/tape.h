@@ -19,8 +19,9 @@ struct tape_deck {
 	/* The next block, or NULL: then the machine waits, until there is one or STOP is pressed.
 	 */
 	const struct tape_block *(*play)(void *arg);
-	/* `first` says that a long lead tone came before it, as at the start of a file. */
-	void (*record)(void *arg, const struct tape_block *block, bool first);
+	/* `first` says that a long lead tone came before it, as at the start of a file. False:
+	 * full. */
+	bool (*record)(void *arg, const struct tape_block *block, bool first);
 	void *arg;
 
 	struct kc_trap read_trap, write_trap;

@@ -50,6 +50,9 @@ void machine_watch_boot(struct machine *machine, enum kc_state state);
 /* Ends the jobs that depend on the program that runs, because something else replaces it. */
 void machine_drop_program(struct machine *machine, const char *cause);
 
+/* For a command in CTL: returns 0 if `rest` is empty. */
+int machine_take_no_argument(const char *command, const char *rest, struct failure *why);
+
 static inline uint64_t t_states_in(int64_t ns)
 {
 	return ns / NS_PER_S * KC_HZ + ns % NS_PER_S * KC_HZ / NS_PER_S;

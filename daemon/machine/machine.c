@@ -11,6 +11,7 @@
 #include "daemon/machine/guest.h"
 #include "daemon/machine/keys.h"
 #include "daemon/machine/pace.h"
+#include "daemon/machine/recorder.h"
 #include "daemon/machine/routing.h"
 #include "daemon/machine/userport.h"
 
@@ -100,7 +101,7 @@ static enum kc_verdict prompted(struct kc *kc, struct kc_trap *trap)
 	return KC_GO_ON;
 }
 
-static int take_no_argument(const char *command, const char *rest, struct failure *why)
+int machine_take_no_argument(const char *command, const char *rest, struct failure *why)
 {
 	return *rest ? failure_set(why, EINVAL, "write `%s` alone, without `%.40s`", command, rest)
 	             : 0;
@@ -110,7 +111,7 @@ static int press_stop(char *rest, void *arg, struct failure *why)
 {
 	struct machine *machine = arg;
 
-	if (take_no_argument("stop", rest, why))
+	if (machine_take_no_argument("stop", rest, why))
 		return -why->err;
 	pace_catch_up(machine->pace);
 	jobs_cancel_all(machine->kcd, "STOP");
@@ -123,7 +124,7 @@ static int press_reset(char *rest, void *arg, struct failure *why)
 {
 	struct machine *machine = arg;
 
-	if (take_no_argument("reset", rest, why))
+	if (machine_take_no_argument("reset", rest, why))
 		return -why->err;
 	pace_catch_up(machine->pace);
 	begin_boot(machine);
@@ -178,8 +179,10 @@ static bool add_parts(struct machine *machine, uint16_t stubs_address)
 	machine->guests = guests_new(machine);
 	machine->keys = keys_new(machine);
 	machine->console = console_new(machine);
+	machine->recorder = recorder_new(machine);
 	return machine->pace && machine->stubs && machine->routing && machine->errands &&
-	       machine->guests && machine->keys && machine->console && !assign_add_files(machine) &&
+	       machine->guests && machine->keys && machine->console && machine->recorder &&
+	       !assign_add_files(machine) &&
 	       !control_add_command(machine->kcd, "stop", press_stop, machine) &&
 	       !control_add_command(machine->kcd, "reset", press_reset, machine);
 }
@@ -224,6 +227,7 @@ void machine_stop(struct kcd *kcd)
 	if (machine->serial)
 		serial_modules_stop(machine->serial);
 	errands_free(machine->errands);
+	recorder_free(machine->recorder);
 	console_free(machine->console);
 	keys_free(machine->keys);
 	guests_free(machine->guests);
