@@ -103,10 +103,9 @@ static int run_discard(char *line, void *kcd, struct failure *why)
 
 	if (!serial)
 		return -why->err;
-	if (!serial->pty)
-		return failure_set(why, EINVAL, "%s has no pty; `cancel` ends a job",
-		                   serial->link->section->name);
-	pty_discard(serial->pty);
+	serial_discard_input(serial->link);
+	if (serial->pty)
+		pty_discard(serial->pty);
 	return 0;
 }
 

@@ -165,6 +165,17 @@ struct serial *serial_find(struct kcd *kcd, const char *name, struct failure *wh
 	return NULL;
 }
 
+void serial_discard_input(struct link *link)
+{
+	struct endpoint *endpoint = &link->endpoint;
+
+	if (link->section->type != &v24_section)
+		return;
+	v24_discard_input(((struct serial *)link->state)->v24);
+	if (!endpoint->reader)
+		endpoint->kept_read = endpoint->kept_size;
+}
+
 bool serial_unplugged(struct serial *serial)
 {
 	const struct port *port = serial->link->port;

@@ -65,6 +65,9 @@ struct serial *serial_next(struct kcd *kcd, const struct serial *after);
 /* By name in any case; the first for NULL. Returns NULL and says why. */
 struct serial *serial_find(struct kcd *kcd, const char *name, struct failure *why);
 
+/* Forgets what the driver has received and nobody has read. Harmless on a link that is not V24. */
+void serial_discard_input(struct link *link);
+
 /* True while a line that should be open is not. */
 bool serial_unplugged(struct serial *serial);
 

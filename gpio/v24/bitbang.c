@@ -135,10 +135,10 @@ static int send_edges(struct bitbang *self, unsigned frame, int64_t *start_ns)
 	return err;
 }
 
-/* At high rates the thread only spins. It had better rest between frames than be stopped in one. */
-static int64_t rest_ns(struct bitbang *self)
+/* How long the thread should sleep from that time on, to stay within its share of the CPU. */
+static int64_t rest_ns(struct bitbang *self, int64_t time_ns)
 {
-	int64_t passed_ns = self->free_ns - self->window_ns, cpu_ns, owed_ns;
+	int64_t passed_ns = time_ns - self->window_ns, cpu_ns, owed_ns;
 	struct timespec cpu;
 
 	if (passed_ns < SHARE_WINDOW_NS || self->port->simulated)
@@ -147,7 +147,7 @@ static int64_t rest_ns(struct bitbang *self)
 	cpu_ns = cpu.tv_sec * NS_PER_S + cpu.tv_nsec;
 	owed_ns = (cpu_ns - self->window_cpu_ns) * 100 / SHARE_PERCENT - passed_ns;
 	owed_ns = owed_ns > 0 ? clock_earlier(owed_ns, SHARE_WINDOW_NS) : 0;
-	self->window_ns = self->free_ns + owed_ns;
+	self->window_ns = time_ns + owed_ns;
 	self->window_cpu_ns = cpu_ns;
 	return owed_ns;
 }
@@ -168,7 +168,8 @@ static int bitbang_send(struct uart *uart, uint8_t byte, struct failure *why)
 	/* A frame's time at mark brings a receiver that has lost its place back into step. */
 	late = uart->late_ns >= bit_ns / 4;
 	self->free_ns = (late ? port_now(self->port) + frame_ns : start_ns + frame_ns);
-	self->free_ns += rest_ns(self);
+	/* At high rates it only spins, and had better rest here than be stopped inside a frame. */
+	self->free_ns += rest_ns(self, self->free_ns);
 	if (self->port->trace)
 		trace_relax(self->port->trace);
 	if (uart->receives)
@@ -204,6 +205,8 @@ static int bitbang_wait(struct uart *uart, int64_t patience_ns, struct failure *
 	int err = fetch_edges(self, due_ns == TIME_NEVER ? due_ns : due_ns + DELIVERY_NS,
 	                      patience_ns);
 
+	/* Only a storm of edges keeps it so busy here, and that must leave time for the others. */
+	port_delay(self->port, rest_ns(self, port_now(self->port)));
 	return err ? lines_failed(self, err, why) : 0;
 }
 

@@ -11,6 +11,7 @@ struct v24_orders {
 	struct v24_mode mode;
 	unsigned lines;
 	unsigned breaks; /* goes up by one as each begins */
+	uint64_t stale;  /* so many of all the bytes that were ever stored are not wanted */
 	bool patient;
 	bool deferred;   /* the format waits for the end of a transfer */
 	unsigned serial; /* goes up by one with each mode */
@@ -67,7 +68,6 @@ struct v24 {
 	int64_t look_ns;        /* when to read the inputs again while a tty has a frame */
 	int64_t wake_ns;        /* the wall-clock time by which the next round must begin */
 	bool lines_unknown;     /* the outputs have not been set since it was opened */
-	unsigned breaks;        /* of `orders`, those that have been sent */
 	struct v24_sender sender;
 	struct v24_receiver receiver;
 };
@@ -100,6 +100,8 @@ static inline void v24_wake_by(struct v24 *v24, int64_t time_ns)
 int v24_send_step(struct v24 *v24, bool transfer, struct failure *why);
 
 void v24_received(void *arg, unsigned symbol);
+/* Takes what `orders.stale` names out of the store. */
+void v24_drop_stale(struct v24 *v24);
 /* Serves the input channel's transfer from the store. */
 void v24_deliver(struct v24 *v24);
 /* Logs what has gone wrong in receiving, at most once a second. */

@@ -90,6 +90,18 @@ static unsigned take(struct v24 *v24)
 	return symbol;
 }
 
+void v24_drop_stale(struct v24 *v24)
+{
+	const struct v24_receiver *receiver = &v24->receiver;
+	const struct v24_status *status = &v24->status;
+
+	while (status->received - status->dropped - status->stored < v24->orders.stale) {
+		take(v24);
+		if (receiver->count && receiver->store[receiver->first] & V24_NO_BYTE)
+			take(v24);
+	}
+}
+
 static int damaged(struct v24 *v24, unsigned symbol, struct failure *why)
 {
 	return failure_set(why, EIO, "%s: %s at offset %" PRIu64 "; %s", v24->driver->name,

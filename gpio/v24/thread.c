@@ -119,7 +119,8 @@ static int drive_lines(struct v24 *v24, struct failure *why)
 {
 	struct uart *uart = v24->uart;
 	unsigned lines = v24->orders.lines, before = v24->status.lines & OUTPUTS;
-	bool begins = v24->breaks != v24->orders.breaks && v24->sender.sending == SENDING_NOTHING;
+	bool begins = v24->status.breaks_sent != v24->orders.breaks &&
+	              v24->sender.sending == SENDING_NOTHING;
 	int err;
 
 	if (v24->mode.handshake && v24->receiver.full)
@@ -136,7 +137,7 @@ static int drive_lines(struct v24 *v24, struct failure *why)
 	v24->status.lines = (v24->status.lines & INPUTS) | lines;
 	err = uart->ops->set_lines(uart, lines, why);
 	if (!err && lines & ~before & V24_SPACING) {
-		v24->breaks = v24->orders.breaks;
+		v24->status.breaks_sent = v24->orders.breaks;
 		err = uart->ops->pause(uart, V24_BREAK_NS, why);
 	} else if (!err && before & ~lines & V24_SPACING) {
 		err = uart->ops->pause(uart, v24_frame_ns(&v24->mode.tx), why);
@@ -203,6 +204,7 @@ static void do_round(struct v24 *v24)
 		v24_finish(v24, out, &v24->sender.lost);
 		return;
 	}
+	v24_drop_stale(v24);
 	if (in_task == CHANNEL_TRANSFER)
 		v24_deliver(v24);
 	v24_log_faults(v24);
@@ -211,7 +213,7 @@ static void do_round(struct v24 *v24)
 		if (serve_line(v24, out_task == CHANNEL_TRANSFER, &why) < 0)
 			lose_line(v24, &why);
 	} else if (v24->uart->shared || clock_now_ns() < v24->retry_ns) {
-		v24->breaks = v24->orders.breaks;
+		v24->status.breaks_sent = v24->orders.breaks;
 		v24_publish(v24);
 		v24_doze(v24, clock_earlier(v24->wake_ns,
 		                            v24->uart->shared ? TIME_NEVER : v24->retry_ns));

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* An idle thread answers at once; one that sends a BREAK takes longest. */
-#define VERDICT_NS (V24_BREAK_NS + 200 * NS_PER_MS)
+/* An idle thread answers at once. This is for one that hangs on a tty, or sends a slow XOFF. */
+#define VERDICT_NS (300 * NS_PER_MS)
 
 struct v24 *v24_new(struct uart *uart, const struct v24_options *options)
 {
@@ -110,7 +110,8 @@ int v24_set_mode(struct v24 *v24, const struct v24_mode *mode, struct failure *w
 	v24->asked.mode = *mode;
 	v24->asked.deferred = is_sending(v24);
 	serial = ++v24->asked.serial;
-	v24->awaited = v24->asked.deferred ? 0 : serial;
+	v24->awaited =
+		v24->asked.deferred || v24->asked.breaks != v24->shown.breaks_sent ? 0 : serial;
 	pthread_mutex_unlock(&v24->lock);
 	wake(v24);
 
@@ -161,6 +162,14 @@ void v24_be_patient(struct v24 *v24)
 {
 	pthread_mutex_lock(&v24->lock);
 	v24->asked.patient = true;
+	pthread_mutex_unlock(&v24->lock);
+	wake(v24);
+}
+
+void v24_discard_input(struct v24 *v24)
+{
+	pthread_mutex_lock(&v24->lock);
+	v24->asked.stale = v24->shown.received - v24->shown.dropped;
 	pthread_mutex_unlock(&v24->lock);
 	wake(v24);
 }

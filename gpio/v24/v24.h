@@ -31,6 +31,7 @@ struct v24_status {
 	bool xoff;      /* the far end has asked for a pause */
 	size_t stored;  /* bytes that wait for a reader */
 	unsigned flags; /* of the last symbol that a reader got; a damaged one ends its transfer */
+	unsigned breaks_sent;
 	uint64_t sent, received, dropped;
 	uint64_t late_frames, framing_errors, parity_errors, overruns, breaks, noise;
 };
@@ -63,5 +64,8 @@ void v24_set_lines(struct v24 *v24, unsigned lines, bool on);
 
 /* Until the input job that has its turn ends, its reads know no timeout and no idle time. */
 void v24_be_patient(struct v24 *v24);
+
+/* Forgets the bytes that have been received and not read. */
+void v24_discard_input(struct v24 *v24);
 
 void v24_status(struct v24 *v24, struct v24_status *status);

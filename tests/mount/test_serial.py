@@ -73,8 +73,11 @@ def test_a_wrong_rate_is_counted_and_logged(start: Start) -> None:
     assert kc.sim_state()["LINE.violations"] != "0"
 
 
-def test_idle_ends_the_file(start: Start) -> None:
+def test_discard_starts_a_file_and_idle_ends_it(start: Start) -> None:
     kc = start(line_config("idle = 100ms"))
+    kc.write("sim/LINE", b"stale")
+    kc.wait_status("LINE", unread=5)
+    kc.ctl("discard")
     kc.write("sim/LINE", b"all of it")
     kc.wait_status("LINE", unread=9)
     assert kc.run("cat $KC/READER").stdout == b"all of it"
@@ -110,6 +113,24 @@ def test_on_late_report_logs_each_late_frame_and_goes_on(start: Start) -> None:
             assert punch.write(b"U" * 10) == 10
     kc.wait_status("PUNCH", state="idle", bytes=30, late_frames=3, error="")
     assert all(f"the frame at offset {offset} " in kc.log() for offset in (4, 14, 24))
+
+
+def test_no_frame_that_a_real_stall_spoils_goes_unreported(start: Start) -> None:
+    kc = start(line_config("baud = 1200\non_late = report"), trace=True)
+    kc.violations_expected = True
+    kc.sim("LINE clock real")
+    kc.spawn("cat /dev/zero > $KC/PUNCH")
+    while int(kc.status()["LINE.late_frames"]) < 5:
+        kc.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.01)
+        kc.process.send_signal(signal.SIGCONT)
+        time.sleep(0.01)
+    kc.stop()
+    trace = Vcd(kc.trace("LINE"))
+    spoilt = [offset for offset, (down, up) in enumerate(zip(trace.edges("TXD", 0),
+                                                             trace.edges("TXD", 1)))
+              if abs((up - down) * 1200e-9 - 9) > 0.25]
+    assert spoilt and all(f"the frame at offset {offset} " in kc.log() for offset in spoilt)
 
 
 @pytest.mark.parametrize("end", ["close", "cancel", "SIGTERM"])

@@ -337,6 +337,53 @@ static void a_lost_or_doubled_edge_on_rxd_is_an_overrun(void **state)
 	}
 }
 
+static const struct port_ops *real_ops;
+
+/* As libgpiod 1 after a full batch. */
+static int wait_with_a_gap(struct port *port, struct edge *edges, int64_t until_ns,
+                           int64_t patience_ns)
+{
+	static int seen;
+	int count = real_ops->wait(port, edges, until_ns, patience_ns);
+
+	for (int i = 0; i < count; i++)
+		edges[i].gap = edges[i].signal == SIG_RXD && ++seen == 16;
+	return count;
+}
+
+static void a_possible_gap_in_the_edges_marks_its_byte(void **state)
+{
+	struct v24_rig *rig = *state;
+	struct port *port = v24_rig_wire(rig);
+	static struct port_ops ops;
+
+	real_ops = port->ops;
+	ops = *real_ops;
+	ops.wait = wait_with_a_gap;
+	port->ops = &ops;
+	v24_rig_start(rig, NULL);
+	load(rig, "UUU", 3);
+	assert_read(rig, "U", 1);
+	assert_int_equal(v24_rig_status(rig).flags, 0);
+	assert_read(rig, "U", 1);
+	assert_int_equal(v24_rig_status(rig).flags, V24_OVERRUN);
+	assert_read(rig, "U", 1);
+	assert_int_equal(v24_rig_status(rig).overruns, 1);
+}
+
+static void noise_is_counted_and_gives_no_bytes(void **state)
+{
+	struct v24_rig *rig = *state;
+
+	rig->far_end.centibaud = V24_BAUD(1000000);
+	v24_rig_start(rig, NULL);
+	for (unsigned i = 1; i <= 3; i++) {
+		load(rig, "U", 1);
+		AWAIT(v24_rig_status(rig).noise == i);
+	}
+	assert_int_equal(v24_rig_status(rig).received, 0);
+}
+
 static void wrong_parity_is_counted_and_can_fail_the_read(void **state)
 {
 	struct v24_rig *rig = *state;
@@ -457,6 +504,8 @@ int main(void)
 		V24_TEST(a_stall_inside_any_frame_fails_the_write_there),
 		V24_TEST(a_stall_can_be_only_reported),
 		V24_TEST(a_lost_or_doubled_edge_on_rxd_is_an_overrun),
+		V24_TEST(a_possible_gap_in_the_edges_marks_its_byte),
+		V24_TEST(noise_is_counted_and_gives_no_bytes),
 		V24_TEST(wrong_parity_is_counted_and_can_fail_the_read),
 		V24_TEST(a_held_break_counts_once_and_is_no_byte),
 		V24_TEST(no_byte_goes_out_during_a_break),
