@@ -15,6 +15,7 @@
 #define ENTRIES_MAX 96
 /* From this size on, a write is taken for a block of a longer text, which may end in mid-line. */
 #define BLOCK_SIZE 512
+#define WRITE_NS (20 * NS_PER_MS)
 #define SETTLE_S 0.001
 #define SETTLE_TRIES 200
 
@@ -136,15 +137,24 @@ static void control_write(struct fs_handle *handle, struct fs_call *call, const 
 {
 	struct control *control = handle->data;
 	const struct entry *entry = control->entry;
+	int64_t until_ns = clock_now_ns() + WRITE_NS;
 	struct failure why;
+	size_t done = 0;
 	int err = 0;
 
-	if (lines_feed(&control->lines, bytes, size, entry->run, entry->arg, &why))
-		err = control_refuse(entry->kcd, entry->name, &why);
+	/* A flood of commands gets a short count, so that jobs go on between its writes. */
+	while (!err && done < size && (done < BLOCK_SIZE || clock_now_ns() < until_ns)) {
+		const uint8_t *end = memchr(bytes + done, '\n', size - done);
+		size_t length = end ? (size_t)(end + 1 - bytes) - done : size - done;
+
+		if (lines_feed(&control->lines, bytes + done, length, entry->run, entry->arg, &why))
+			err = control_refuse(entry->kcd, entry->name, &why);
+		done += length;
+	}
 	/* A shell's printf ignores an error at close, so a line without an end is run at once. */
-	else if (size > 1 && size < BLOCK_SIZE)
+	if (!err && size > 1 && size < BLOCK_SIZE)
 		err = control_flush(handle);
-	fs_answer(call, err ? err : (ssize_t)size);
+	fs_answer(call, err ? err : (ssize_t)done);
 }
 
 static void control_release(struct fs_handle *handle)

@@ -2,7 +2,6 @@
 #include "fuse/internal.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -57,15 +56,6 @@ static void detach(const char *path)
 		waitpid(child, NULL, 0);
 }
 
-static bool is_mount_point(const char *path, const struct stat *status)
-{
-	char parent_path[PATH_MAX];
-	struct stat parent;
-
-	snprintf(parent_path, sizeof(parent_path), "%s/..", path);
-	return !stat(parent_path, &parent) && parent.st_dev != status->st_dev;
-}
-
 static int refuse(char *why, size_t size, int err, const char *path, const char *advice)
 {
 	snprintf(why, size, "cannot mount on %s: %s", path, advice);
@@ -75,7 +65,7 @@ static int refuse(char *why, size_t size, int err, const char *path, const char 
 int fs_prepare(const char *path, char *why, size_t size)
 {
 	struct statfs answer;
-	struct stat status;
+	struct statx status;
 	int fd;
 
 	if (!strncmp(path, "/dev/fd/", strlen("/dev/fd/")))
@@ -96,15 +86,15 @@ int fs_prepare(const char *path, char *why, size_t size)
 	/* A daemon that was killed has left its mount behind. stat(2) might answer from a cache. */
 	if (statfs(path, &answer) && errno == ENOTCONN)
 		detach(path);
-	if (stat(path, &status))
+	if (statx(AT_FDCWD, path, 0, STATX_TYPE, &status))
 		return refuse(why, size, errno, path,
 		              errno == ENOENT ? "there is no such folder; make it with mkdir"
 		              : errno == ENOTCONN
 		                      ? "a dead mount is there; remove it with `umount -l`"
 		                      : strerror(errno));
-	if (!S_ISDIR(status.st_mode))
+	if (!S_ISDIR(status.stx_mode))
 		return refuse(why, size, ENOTDIR, path, "it is not a folder; name an empty folder");
-	if (is_mount_point(path, &status))
+	if (status.stx_attributes & STATX_ATTR_MOUNT_ROOT)
 		return refuse(
 			why, size, EBUSY, path,
 			"it is busy, something is already mounted there; stop the other kcd, or "

@@ -204,7 +204,7 @@ def test_a_blocked_writer_holds_up_no_other_call(kc: Kcd) -> None:
     kc.sim("SIFA paper-out")
     start_punching(kc)
     kc.wait_status("PUNCH", state="waiting")
-    kc.run("ls -lR $KC; touch -c $KC/PUNCH; chmod 600 $KC/PUNCH")
+    kc.run("ls -lR $KC; touch $KC/PUNCH; chmod 600 $KC/PUNCH")
 
 
 @pytest.mark.threads

@@ -84,3 +84,9 @@ def test_a_refused_control_write_fails_with_its_reason(kc: Kcd) -> None:
         assert reason in kc.status()["refused"] and reason in kc.log()
     assert kc.sim_state()["SIFA.state"] == "ok"
     assert {"stop", "reset", "cancel DEVICE"} <= set(kc.read("CTL").decode().splitlines())
+
+
+def test_a_flood_of_commands_stops_no_job(kc: Kcd) -> None:
+    flood = kc.spawn("yes reset > $KC/CTL")
+    kc.write("PUNCH", bytes(20000))
+    assert flood.poll() is None and kc.received("SIFA") == bytes(20000)
