@@ -9,6 +9,7 @@
 
 #include "daemon/control.h"
 #include "daemon/kcd.h"
+#include "daemon/serial/serial.h"
 #include "fuse/fs.h"
 
 static const char *const conditions[] = {
@@ -159,6 +160,7 @@ static void clear(struct link *link)
 	struct endpoint *endpoint = &link->endpoint;
 
 	sim_clear(link->sim);
+	serial_discard_input(link);
 	if (!endpoint->reader)
 		endpoint->kept_size = endpoint->kept_read = 0;
 }

@@ -52,6 +52,7 @@ struct channel {
 	size_t size;
 	uint64_t offset; /* how many bytes the job has moved before bytes[0] */
 	bool blank;      /* these are rows of leader or trailer, which get no parity */
+	bool more;       /* the same write has further transfers; the job sets it before each */
 
 	struct channel_waker server, client;
 	pthread_mutex_t lock;

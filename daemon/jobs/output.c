@@ -185,6 +185,7 @@ static void send_blank(struct job *job, enum job_task task, unsigned rows)
 	static uint8_t blank[BATCH_SIZE]; /* never written */
 
 	job->task = task;
+	job->channel->more = task == TASK_LEADER || rows > sizeof(blank);
 	channel_transfer_blank(job->channel, blank, rows < sizeof(blank) ? rows : sizeof(blank));
 }
 
@@ -200,6 +201,7 @@ static void send_batch(struct job *job)
 		return;
 	}
 	job->task = TASK_DATA;
+	job->channel->more = job->call.pending && output->fed < job->call.start + job->call.size;
 	record->tally.twice = 0;
 	record->start = output->sent;
 	record->moving = true;
