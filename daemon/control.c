@@ -11,6 +11,7 @@
 #include "daemon/lines.h"
 #include "daemon/log.h"
 #include "fuse/fs.h"
+#include "gpio/clock.h"
 
 #define ENTRIES_MAX 96
 /* From this size on, a write is taken for a block of a longer text, which may end in mid-line. */

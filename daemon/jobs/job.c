@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/kcd.h"
 #include "daemon/log.h"
 
 int job_take_turn(struct job *job, struct endpoint *endpoint, struct failure *why)
@@ -90,6 +91,9 @@ static void conclude(struct job *job)
 	if (!job->failure.err)
 		return;
 	record->failed_number = record->number;
+	/* The machine and the pty hold a driver's input for as long as the daemon runs. */
+	if (job->jobs->kcd->stopping && job->input && job->request.device == DEVICE_NONE)
+		return;
 	log_line("%s: %s; %" PRIu64 " bytes are done%s", job_name(job), job->failure.text,
 	         record->mark / 2, record->mark % 2 ? ", and the next one is uncertain" : "");
 }
