@@ -14,6 +14,10 @@
 #define TELL_AFTER_NS (300 * NS_PER_MS)
 /* A chip behind I2C or USB, and a virtual one, may deliver and stamp an edge this late. */
 #define OWED_NS (50 * NS_PER_MS)
+/* A slow device may have contacts. It gets this part of its own time to show that they bounce. */
+#define GUARD_SHARE 16
+#define GUARD_MIN_NS (10 * NS_PER_US)
+#define WARY_BYTES 64
 #define REST_NS (50 * NS_PER_MS)
 
 static const struct wiring *wiring_of(const struct handshake *handshake)
@@ -129,20 +133,7 @@ static int collect_strays(struct handshake *handshake, int64_t patience_ns)
 	return count < 0 ? count : 0;
 }
 
-/* The last byte's edge must not come after the next byte is offered. */
-static int await_owed_edge(struct handshake *handshake)
-{
-	int64_t until_ns = clock_now_ns() + OWED_NS;
-	int64_t left_ns;
-	int err = 0;
-
-	while (!err && handshake->owed && (left_ns = until_ns - clock_now_ns()) > 0)
-		err = collect_strays(handshake, left_ns);
-	handshake->owed = false;
-	return err ?: handshake_await_ready(handshake);
-}
-
-int handshake_await_ready(struct handshake *handshake)
+static int await_clear_lines(struct handshake *handshake)
 {
 	struct port *port = handshake->driver->port;
 	uint64_t lines = handshake->status_lines;
@@ -173,6 +164,45 @@ int handshake_await_ready(struct handshake *handshake)
 	return HANDSHAKE_STOPPED;
 }
 
+/* Whether the watched edge leads back to rest, as the end of /ACK does. */
+static bool answer_ends_at_rest(const struct handshake *handshake)
+{
+	return rests(handshake, wiring_of(handshake)->rising);
+}
+
+int handshake_await_ready(struct handshake *handshake)
+{
+	int64_t guard_ns =
+		clock_earlier(handshake->answer_ns / GUARD_SHARE, handshake->debounce_ns);
+	bool guard_first = answer_ends_at_rest(handshake);
+	int err;
+
+	if (handshake->wary) {
+		handshake->wary--;
+		guard_ns = handshake->debounce_ns;
+	}
+	if (guard_ns < GUARD_MIN_NS || !handshake->answer_at_rest)
+		guard_ns = 0;
+	/* The guard follows the line's return to rest, but the status is read as late as can be. */
+	port_delay(handshake->driver->port, guard_first ? guard_ns : 0);
+	err = await_clear_lines(handshake);
+	port_delay(handshake->driver->port, guard_first || err ? 0 : guard_ns);
+	return err;
+}
+
+/* The last byte's edge must not come after the next byte is offered. */
+static int await_owed_edge(struct handshake *handshake)
+{
+	int64_t until_ns = clock_now_ns() + OWED_NS;
+	int64_t left_ns;
+	int err = 0;
+
+	while (!err && handshake->owed && (left_ns = until_ns - clock_now_ns()) > 0)
+		err = collect_strays(handshake, left_ns);
+	handshake->owed = false;
+	return err ?: await_clear_lines(handshake);
+}
+
 /* A line that bounces would acknowledge the next byte, so none is offered until it is quiet. */
 static int await_quiet(struct handshake *handshake)
 {
@@ -182,6 +212,7 @@ static int await_quiet(struct handshake *handshake)
 		if (channel_stopping(handshake->channel))
 			return HANDSHAKE_STOPPED;
 		handshake->noisy = false;
+		handshake->wary = WARY_BYTES;
 		port_delay(handshake->driver->port, handshake->debounce_ns);
 		err = collect_strays(handshake, 0);
 		if (!err && handshake->noisy)
@@ -199,7 +230,7 @@ int handshake_offer(struct handshake *handshake)
 	while (!err && handshake->noisy && handshake->answer_at_rest) {
 		err = await_quiet(handshake);
 		if (!err)
-			err = handshake_await_ready(handshake);
+			err = await_clear_lines(handshake);
 		if (!err)
 			err = collect_strays(handshake, 0);
 	}
@@ -219,6 +250,8 @@ static int await_edge(struct handshake *handshake, int64_t patience_ns)
 	int count = port_wait(handshake->driver->port, edges, TIME_NEVER, patience_ns);
 	bool answered = count > 0 && edges[count - 1].time_ns >= handshake->offered_ns;
 
+	if (answered)
+		handshake->answer_ns = edges[count - 1].time_ns - handshake->offered_ns;
 	if (count > answered)
 		handshake->noisy = true;
 	return count < 0 ? count : answered;
@@ -247,7 +280,7 @@ int handshake_await_answer(struct handshake *handshake)
 	uint64_t answer = SIG_BIT(handshake->answer);
 	uint64_t target = wiring->rising & answer;
 	/* The level can stand in for the edge only if the line was seen on its other side. */
-	bool was_away = handshake->answer_at_rest && (wiring->idle & answer) != target;
+	bool was_away = handshake->answer_at_rest && !answer_ends_at_rest(handshake);
 	int64_t patience_ns = EDGE_PATIENCE_NS;
 	int err;
 

@@ -40,6 +40,8 @@ struct handshake {
 	int64_t silent_ns;  /* since the device last said anything */
 	int64_t give_up_ns; /* after a stop */
 	int64_t offered_ns; /* on the port's clock */
+	int64_t answer_ns;  /* how long the last answer took */
+	unsigned wary;      /* for so many bytes more, the line counts as one that bounces */
 	struct failure why;
 };
 

@@ -13,6 +13,7 @@ enum trick {
 	STALE_EDGE, /* an edge from before /RUF is delivered after it */
 	LATE_EDGE,  /* the level falls at once; the edge is stamped and delivered two waits later */
 	ENDLESS_NOISE, /* edges never stop */
+	SLOW_BOUNCE,   /* the answer takes 20 ms, and its contact closes again after 1 ms */
 	CHIP_GONE,
 };
 
@@ -23,6 +24,7 @@ struct rig {
 	int64_t now_ns;
 	unsigned requests, waits;
 	bool edge_due;
+	int64_t bounce_ns;
 	sem_t done, woken;
 };
 
@@ -65,6 +67,14 @@ static int rig_wait(struct port *port, struct edge *edges, int64_t until_ns UNUS
 	*edges = (struct edge){ .time_ns = rig->now_ns, .signal = SIG_END };
 	if (rig->trick == ENDLESS_NOISE && rig->requests)
 		return 1;
+	if (rig->trick == SLOW_BOUNCE && rig->edge_due) {
+		edges->time_ns = rig->now_ns += 20 * NS_PER_MS;
+		rig->bounce_ns = rig->now_ns + NS_PER_MS;
+	} else if (rig->bounce_ns && (patience_ns || rig->now_ns >= rig->bounce_ns)) {
+		edges->time_ns = rig->bounce_ns;
+		rig->bounce_ns = 0;
+		return 1;
+	}
 	if (!rig->edge_due || (rig->trick == LATE_EDGE && (!patience_ns || !rig->waits++)))
 		return 0;
 	if (rig->trick == STALE_EDGE && rig->requests > 1)
@@ -161,6 +171,11 @@ static void test_a_late_edge_does_not_answer_the_next_row(void **state UNUSED)
 	expect(LATE_EDGE, ETIMEDOUT, true, "no END");
 }
 
+static void test_a_slow_contacts_first_bounce_does_not_answer_the_next_row(void **state UNUSED)
+{
+	expect(SLOW_BOUNCE, ETIMEDOUT, true, "no END");
+}
+
 static void test_no_row_is_offered_into_noise(void **state UNUSED)
 {
 	expect(ENDLESS_NOISE, ETIMEDOUT, false, "noise on END");
@@ -176,6 +191,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_a_stale_edge_does_not_answer_the_next_row),
 		cmocka_unit_test(test_a_late_edge_does_not_answer_the_next_row),
+		cmocka_unit_test(test_a_slow_contacts_first_bounce_does_not_answer_the_next_row),
 		cmocka_unit_test(test_no_row_is_offered_into_noise),
 		cmocka_unit_test(test_a_chip_that_goes_away_fails_the_job),
 	};
