@@ -110,7 +110,10 @@ static void go_on(struct outlet *outlet)
 		outlet->writing = outlet->fenced ? outlet->fence : outlet->size;
 		job_write(outlet->job, outlet->bytes, outlet->writing);
 	} else if (outlet->state == OUTLET_OPEN && !outlet->keep) {
-		ev_timer_again(outlet->user.kcd->loop, &outlet->linger);
+		if (outlet->user.is_machine)
+			ev_timer_again(outlet->user.kcd->loop, &outlet->linger);
+		else
+			close_job(outlet);
 	}
 }
 
@@ -120,7 +123,7 @@ static void lingered(struct ev_loop *loop, ev_timer *timer, int events)
 
 	(void)events;
 	ev_timer_stop(loop, timer);
-	if (outlet->state == OUTLET_OPEN && !outlet->keep)
+	if (outlet->state == OUTLET_OPEN)
 		close_job(outlet);
 }
 

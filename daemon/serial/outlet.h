@@ -1,6 +1,7 @@
 /*
  * A queue of bytes for a driver, from a user that cannot wait in `open` or hear of an error: a chip
- * or a pty. It takes a job when it has bytes, and gives it back after a second without any.
+ * or a pty. It takes a job when it has bytes, and gives it back when they are gone; for the
+ * machine, after a second without any.
  *
  * A byte at which the job fails is never sent again: the log has it, and a new job takes the rest.
  */

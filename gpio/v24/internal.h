@@ -13,7 +13,7 @@ struct v24_orders {
 	unsigned breaks; /* goes up by one as each begins */
 	uint64_t stale;  /* so many of all the bytes that were ever stored are not wanted */
 	bool patient;
-	bool deferred;   /* the format waits for the end of a transfer */
+	bool deferred;   /* the format waits for the end of a write */
 	unsigned serial; /* goes up by one with each mode */
 };
 
@@ -52,6 +52,7 @@ struct v24 {
 	pthread_mutex_t lock;
 	pthread_cond_t stirred;
 	bool woken;
+	bool continues; /* a transfer has ended, and its write has not */
 	struct v24_orders asked;
 	struct v24_mode mode; /* the line's; only the thread changes it */
 	unsigned judged;      /* the serial of the last mode that was taken or refused */

@@ -97,7 +97,8 @@ void v24_line_mode(struct v24 *v24, struct v24_mode *mode)
 
 static bool is_sending(struct v24 *v24)
 {
-	return v24->driver && channel_task(&v24->driver->out) == CHANNEL_TRANSFER;
+	return v24->continues ||
+	       (v24->driver && channel_task(&v24->driver->out) == CHANNEL_TRANSFER);
 }
 
 int v24_set_mode(struct v24 *v24, const struct v24_mode *mode, struct failure *why)
@@ -210,10 +211,13 @@ void v24_finish(struct v24 *v24, struct channel *channel, const struct failure *
 	v24_publish(v24);
 	/* Under the lock, or a mode could be left waiting for a transfer that has just ended. */
 	pthread_mutex_lock(&v24->lock);
-	if (out)
-		v24->asked.deferred = false;
-	else if (channel_task(channel) == CHANNEL_END)
+	if (out) {
+		v24->continues = channel_task(channel) == CHANNEL_TRANSFER && channel->more &&
+		                 !failure && !channel_stopping(channel);
+		v24->asked.deferred = v24->asked.deferred && v24->continues;
+	} else if (channel_task(channel) == CHANNEL_END) {
 		v24->asked.patient = false;
+	}
 	channel_finish(channel, failure);
 	pthread_mutex_unlock(&v24->lock);
 }

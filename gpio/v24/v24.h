@@ -54,7 +54,7 @@ void v24_get_mode(struct v24 *v24, struct v24_mode *mode);
 void v24_line_mode(struct v24 *v24, struct v24_mode *mode);
 
 /*
- * Flow control changes at once, and the format after the transfer that is being sent, if any.
+ * Flow control changes at once, and the format after the write that is being sent, if any.
  * Returns -EINVAL for a mode that the UART lacks; where that shows only later, it is logged.
  */
 int v24_set_mode(struct v24 *v24, const struct v24_mode *mode, struct failure *why);

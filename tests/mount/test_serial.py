@@ -226,12 +226,12 @@ def test_setsio_skips_a_bad_option_and_refuses_an_unknown_driver(kc: Kcd) -> Non
 def test_bytes_before_a_new_rate_leave_at_the_old_one(start: Start) -> None:
     kc = start(line_config("sim_baud = 9600"), trace=True)
     kc.sim("LINE paper-out after 10")
-    writer = kc.spawn("printf %0100d 0 > $KC/PUNCH")
+    writer = kc.spawn("dd if=/dev/zero of=$KC/PUNCH bs=20000 count=1")
     kc.wait_status("PUNCH", state="waiting")
     kc.write("SETSIO", "300\n")
     kc.sim("LINE ok")
     assert writer.wait() == 0
-    assert kc.received("LINE") == b"0" * 100
+    assert kc.received("LINE") == bytes(20000)
     kc.violations_expected = True
     kc.write("PUNCH", b"\0")
     trace = Vcd(kc.trace("LINE"))
