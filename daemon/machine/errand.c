@@ -6,6 +6,7 @@
 #include "daemon/job.h"
 #include "daemon/machine/console.h"
 #include "daemon/machine/guest.h"
+#include "daemon/machine/handover.h"
 #include "daemon/machine/pace.h"
 #include "daemon/machine/routing.h"
 
@@ -151,6 +152,8 @@ static bool have_job(struct errand *errand, struct endpoint *endpoint, enum devi
 		drop(errand);
 	if (errand->job || errand->state != ERRAND_RESTING)
 		return errand->state == ERRAND_RESTING;
+	if (errand->errands->machine->kcd->stopping)
+		return false;
 
 	struct job_request request = {
 		.device = shown_as,
@@ -254,6 +257,7 @@ static enum kc_verdict be_console(struct errands *errands, const struct stub *st
 	struct machine *machine = errands->machine;
 	struct kc *kc = &machine->kc;
 
+	handover_note_entry(machine->handover);
 	if (function > FUNCTION_OUTPUT) {
 		kc_set(kc, regPC, OS_CRT); /* which keeps the cursor */
 		return KC_GO_ON;

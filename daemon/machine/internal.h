@@ -8,6 +8,7 @@
  *   errand.c     jobs of KC programs
  *   guest.c      jobs of Linux programs on drivers inside the machine
  *   keys.c       writing to CONST; console.c has the reading, and SCREEN
+ *   handover.c   moves a wait for a key to the driver that CONST has now
  *   recorder.c   TAPE and RUN
  *   userport.c   PIO 1 B and CTC 1 on lines
  */
@@ -34,6 +35,7 @@ struct machine {
 	struct routing *routing;
 	struct errands *errands;
 	struct guests *guests;
+	struct handover *handover;
 	struct keys *keys;
 	struct console *console;
 	struct recorder *recorder;

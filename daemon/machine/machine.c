@@ -9,6 +9,7 @@
 #include "daemon/machine/console.h"
 #include "daemon/machine/errand.h"
 #include "daemon/machine/guest.h"
+#include "daemon/machine/handover.h"
 #include "daemon/machine/keys.h"
 #include "daemon/machine/pace.h"
 #include "daemon/machine/recorder.h"
@@ -22,6 +23,7 @@ void machine_drop_program(struct machine *machine, const char *cause)
 {
 	guests_cancel(machine->guests, cause);
 	errands_drop(machine->errands, false);
+	handover_forget(machine->handover);
 }
 
 static void begin_boot(struct machine *machine)
@@ -97,6 +99,7 @@ static enum kc_verdict prompted(struct kc *kc, struct kc_trap *trap)
 	if (machine->booting)
 		end_boot(machine);
 	errands_left_driver(machine->errands);
+	handover_forget(machine->handover);
 	stubs_report_hidden(machine->stubs);
 	return KC_GO_ON;
 }
@@ -177,11 +180,12 @@ static bool add_parts(struct machine *machine, uint16_t stubs_address)
 	machine->routing = routing_new(machine);
 	machine->errands = errands_new(machine);
 	machine->guests = guests_new(machine);
+	machine->handover = handover_new(machine);
 	machine->keys = keys_new(machine);
 	machine->console = console_new(machine);
 	machine->recorder = recorder_new(machine);
 	return machine->pace && machine->stubs && machine->routing && machine->errands &&
-	       machine->guests && machine->keys && machine->console && machine->recorder &&
+	       machine->guests && machine->handover && machine->keys && machine->console && machine->recorder &&
 	       !assign_add_files(machine) &&
 	       !control_add_command(machine->kcd, "stop", press_stop, machine) &&
 	       !control_add_command(machine->kcd, "reset", press_reset, machine);
@@ -230,6 +234,7 @@ void machine_stop(struct kcd *kcd)
 	recorder_free(machine->recorder);
 	console_free(machine->console);
 	keys_free(machine->keys);
+	handover_free(machine->handover);
 	guests_free(machine->guests);
 	routing_free(machine->routing);
 	stubs_free(machine->stubs);

@@ -4,6 +4,7 @@
 
 #include "daemon/log.h"
 #include "daemon/machine/guest.h"
+#include "daemon/machine/handover.h"
 #include "daemon/machine/keys.h"
 #include "daemon/machine/routing.h"
 #include "daemon/machine/userport.h"
@@ -12,7 +13,7 @@
 #define LEAD_T (KC_HZ / 200)     /* how far a slice runs ahead of the wall clock */
 #define LAG_MAX_T (2 * KC_HZ)    /* a busy machine that is further behind gives up the rest */
 #define RUN_T (KC_HZ / 10)       /* between two looks at the wall clock, at full speed */
-#define TYPING_RUN_T 20000       /* long enough to find any loop that waits for a key */
+#define SHORT_RUN_T 20000       /* long enough to find any loop that waits for a key */
 
 struct pace {
 	struct machine *machine;
@@ -103,7 +104,7 @@ void pace_hurry(struct pace *pace, uint64_t t_states)
 	uint64_t end_t = kc->t + t_states;
 
 	while (kc->t < end_t && userport_has_room(pace->machine->userport) &&
-	       pace_run(pace, t_earlier(end_t - kc->t, RUN_T)) == KC_BUSY)
+	       pace_run(pace, t_earlier(end_t - kc->t, SHORT_RUN_T)) == KC_BUSY)
 		continue;
 	pace_wake(pace);
 }
@@ -118,7 +119,12 @@ static bool serve(struct pace *pace)
 	if (machine->booting)
 		pace_look_at(pace, machine->boot_limit_t);
 
-	bool typed = keys_serve(machine->keys, idle && !kc_calling(&machine->kc));
+	bool program_idle = idle && !kc_calling(&machine->kc);
+
+	if (program_idle && handover_serve(machine->handover))
+		return true;
+
+	bool typed = keys_serve(machine->keys, program_idle);
 	bool called = guests_serve(machine->guests, idle);
 
 	return typed || called;
@@ -144,7 +150,7 @@ static uint64_t step(struct pace *pace)
 		skip(pace, due);
 	}
 
-	uint64_t t_states = keys_waiting(machine->keys) ? TYPING_RUN_T : RUN_T;
+	uint64_t t_states = keys_waiting(machine->keys) ? SHORT_RUN_T : RUN_T;
 
 	if (!fast && kc->t >= now_t + LEAD_T) {
 		if (!userport_mid_burst(machine->userport))
