@@ -58,13 +58,16 @@ static int add(struct reader *reader, const char *key, const char *value)
 {
 	struct config_entries *entries = reader->entries;
 	struct config_entry *all = reallocarray(entries->all, entries->count + 1, sizeof(*all));
+	size_t length = strlen(value);
+	bool quoted = key && length >= 2 && strchr("\"'", *value) && value[length - 1] == *value;
 	struct config_entry *entry;
 
 	if (!all)
 		return failure_no_memory(reader->why);
 	entries->all = all;
 	entry = &all[entries->count++];
-	*entry = (struct config_entry){ reader->line, key ? strdup(key) : NULL, strdup(value) };
+	*entry = (struct config_entry){ reader->line, key ? strdup(key) : NULL,
+		                        strndup(value + quoted, length - 2 * quoted) };
 	return entry->value && (entry->key || !key) ? 0 : failure_no_memory(reader->why);
 }
 

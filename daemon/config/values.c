@@ -106,16 +106,12 @@ CONFIG_PARSER(config_string)
 {
 	size_t length = strlen(value);
 
-	if (length >= 2 && strchr("\"'", *value) && value[length - 1] == *value) {
-		value++;
-		length -= 2;
-	}
 	if (!length)
 		return failure_set(why, EINVAL, "it has no value; give one, or leave the key out");
 	if (length >= (size_t)key->max)
 		return failure_set(why, EINVAL, "it is longer than %" PRId64 " bytes",
 		                   key->max - 1);
-	snprintf(field, key->max, "%.*s", (int)length, value);
+	memcpy(field, value, length + 1);
 	return 0;
 }
 

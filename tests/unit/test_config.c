@@ -74,7 +74,8 @@ static void test_it_is_read_alike_however_it_was_saved(void **state UNUSED)
 		"data = 20 21 22 23 24\nruf = !GPIO5\nend = 6\nstat = - - 9",
 		"\xEF\xBB\xBF[ASSIGN]\r\npunch:=sifa\r\n\r\n[ sifa ] ; "
 		"punch\r\n\tDATA\t=\t20,21,22,23,024\r\n"
-		"  RUF=!gpio5 # here\r\n  End:6\r\n  STAT = - - 9\r\n  Interface = SIF1000-OUT\r\n",
+		"  RUF=!gpio5 # here\r\n  End:6\r\n  STAT = - - 9\r\n  Interface = "
+		"\"SIF1000-OUT\"\r\n",
 		"[assign]\rPUNCH\xC2\xA0= SIFA\r[SIFA]\rinterface = sif1000-out\r"
 		"data = 20 21 22 23 24\rruf = !GPIO5\rend = 6\rstat = - - 9\r\x1A",
 	};
