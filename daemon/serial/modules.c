@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/kcd.h"
 #include "daemon/machine/machine.h"
@@ -199,6 +200,52 @@ void serial_modules_stop(struct serial_modules *modules)
 	if (modules->v24.line)
 		chip_line_stop(&modules->v24_line);
 	free(modules);
+}
+
+void serial_modules_begin_byte(struct serial_modules *modules)
+{
+	struct outlet *outlets[] = { &modules->cps8256_line.outlet, &modules->v24_line.outlet,
+		                     &modules->printer };
+
+	for (size_t i = 0; i < sizeof(outlets) / sizeof(struct outlet *); i++) {
+		outlets[i]->used = false;
+		outlets[i]->lost = 0;
+	}
+}
+
+/* `chip` is the channel in front of the outlet. */
+static int end_byte(struct outlet *outlet, struct sio_channel *chip, bool give_up,
+                    struct failure *why)
+{
+	bool in_chip = chip->wire && chip->wire->send && chip->tx_full;
+	bool waits = in_chip || (outlet->used && outlet->size);
+
+	if (waits && give_up) {
+		if (in_chip)
+			chip->tx_full = false;
+		outlet_drop(outlet, "their job was stopped");
+		return failure_set(why, EIO, "a byte was still on its way from %s to %s",
+		                   outlet->user.name, outlet->user.endpoint->name);
+	}
+	if (!waits && outlet->used && outlet->lost)
+		return failure_set(why, outlet->lost, "%s behind %s has failed: %s; see the log",
+		                   outlet->user.endpoint->name, outlet->user.name,
+		                   strerror(outlet->lost));
+	return !waits;
+}
+
+int serial_modules_end_byte(struct serial_modules *modules, bool give_up, struct failure *why)
+{
+	int result = end_byte(&modules->cps8256_line.outlet, &modules->cps8256.dart.channels[SIO_A],
+	                      give_up, why);
+
+	if (result > 0)
+		result = end_byte(&modules->v24_line.outlet, &modules->v24.sio.channels[SIO_A],
+		                  give_up, why);
+	if (result > 0)
+		result = end_byte(&modules->printer, &modules->cps8256.dart.channels[SIO_B],
+		                  give_up, why);
+	return result;
 }
 
 void serial_read_patiently(struct link *link)

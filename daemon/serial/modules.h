@@ -30,6 +30,15 @@ struct serial_modules *serial_modules_start(struct kcd *kcd, struct kc *kc,
 void serial_modules_stop(struct serial_modules *modules);
 
 /*
+ * For a job whose Z80 driver may write to a module, so that a byte counts once it is on the line.
+ * Call the first before the driver, and the second after it has returned, at each machine_wake.
+ * That returns 1 when all that the driver has written is sent, 0 to wait, or -errno. With
+ * `give_up` it does not wait: it drops the rest and fails.
+ */
+void serial_modules_begin_byte(struct serial_modules *modules);
+int serial_modules_end_byte(struct serial_modules *modules, bool give_up, struct failure *why);
+
+/*
  * For a terminal, whose silence is no fault: until its job ends, a read on this link knows no
  * timeout. Call it once the job has its turn. It does nothing on a link that is not V24.
  */

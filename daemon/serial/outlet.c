@@ -39,6 +39,8 @@ void outlet_drop(struct outlet *outlet, const char *cause)
 {
 	size_t done = outlet->state == OUTLET_WRITING ? outlet->writing : 0;
 
+	if (outlet->size && !outlet->lost)
+		outlet->lost = ECANCELED;
 	if (outlet->size > done)
 		log_line("%s: %zu bytes from %s are not sent: %s", outlet->user.endpoint->name,
 		         outlet->size - done, outlet->user.name, cause);
@@ -55,6 +57,7 @@ static void opened(void *arg, int result)
 	struct outlet *outlet = arg;
 
 	outlet->state = OUTLET_OPEN;
+	outlet->lost = result ? -result : outlet->lost;
 	if (result)
 		outlet_drop(outlet, strerror(-result));
 	else
@@ -69,6 +72,7 @@ static bool written(void *arg, ssize_t result, const uint8_t *bytes)
 
 	(void)bytes;
 	outlet->state = OUTLET_OPEN;
+	outlet->lost = err ? err : outlet->lost;
 	remove_bytes(outlet, result > 0 ? result : 0);
 	if (err == EIO || err == EILSEQ) {
 		remove_bytes(outlet, result < (ssize_t)outlet->writing);
@@ -142,10 +146,12 @@ void outlet_put(struct outlet *outlet, const uint8_t *bytes, size_t size)
 			         "further ones are dropped",
 			         outlet->user.endpoint->name, outlet->user.name, OUTLET_SIZE);
 		outlet->overflows = true;
+		outlet->lost = ENOBUFS;
 		size = OUTLET_SIZE - outlet->size;
 	}
 	memcpy(outlet->bytes + outlet->size, bytes, size);
 	outlet->size += size;
+	outlet->used = true;
 	go_on(outlet);
 }
 

@@ -25,6 +25,10 @@ struct outlet_user {
 
 struct outlet {
 	struct outlet_user user;
+	/* The owner may clear these two. */
+	bool used; /* bytes have been put */
+	int lost;  /* the errno with which some were lost, or may have been */
+
 	bool keep; /* see outlet_keep */
 	bool fenced;
 	size_t fence;

@@ -350,6 +350,15 @@ static void write_register(struct sio_channel *channel, unsigned number, uint8_t
 	}
 }
 
+bool sio_only_looks(const struct sio *sio, unsigned channel, uint8_t value)
+{
+	const struct sio_channel *own = &sio->channels[channel];
+	bool nothing_to_reset = !own->frozen && !(own->inputs & SIO_BREAK);
+
+	return !own->pointer &&
+	       (value >> 1 == 0 || (value >> 1 == RESET_LINE_INTERRUPT << 2 && nothing_to_reset));
+}
+
 void sio_write(struct sio *sio, unsigned channel, bool control, uint8_t value, uint64_t t)
 {
 	struct sio_channel *own = &sio->channels[channel];

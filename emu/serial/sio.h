@@ -111,6 +111,9 @@ void sio_clock(struct sio *sio, unsigned channel, double tx_hz, double rx_hz);
 uint8_t sio_read(struct sio *sio, unsigned channel, bool control, uint64_t t);
 void sio_write(struct sio *sio, unsigned channel, bool control, uint8_t value, uint64_t t);
 
+/* True if writing this to the control port would only prepare a look at RR0 or RR1. */
+bool sio_only_looks(const struct sio *sio, unsigned channel, uint8_t value);
+
 /* Call at sio_due, and when a wire has news. */
 void sio_advance(struct sio *sio, uint64_t t);
 uint64_t sio_due(const struct sio *sio, uint64_t t);
