@@ -13,6 +13,7 @@
 #include <fcntl.h>
 #include <linux/fs.h>
 #include <linux/magic.h>
+#include <sched.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,6 +34,19 @@ static bool notify(const char *message, const int *fds, unsigned count)
 {
 	return sd_pid_notify_with_fds(0, false, message, fds, count) > 0 &&
 	       sd_notify_barrier(false, NOTIFY_TIMEOUT_US) > 0;
+}
+
+/* systemd gives even a command with `+` mounts of its own, which no other process would see. */
+static void join_system_mounts(void)
+{
+	if (!getenv("NOTIFY_SOCKET"))
+		errx(EXIT_FAILURE, "this is a step of kcd.service; use `systemctl start kcd`");
+
+	int fd = open("/proc/1/ns/mnt", O_RDONLY | O_CLOEXEC);
+
+	if (fd < 0 || setns(fd, CLONE_NEWNS))
+		err(EXIT_FAILURE, "cannot reach the system's mounts; the unit must run this with `+`");
+	close(fd);
 }
 
 /* Returns false if a FUSE daemon that is alive serves `dir`. */
@@ -71,8 +85,7 @@ static void up(const char *dir)
 {
 	char options[128];
 
-	if (!getenv("NOTIFY_SOCKET"))
-		errx(EXIT_FAILURE, "this is a step of kcd.service; use `systemctl start kcd`");
+	join_system_mounts();
 	if (!clear_dead_mounts(dir))
 		errx(EXIT_FAILURE, "%s is mounted already; stop the kcd that was started by hand",
 		     dir);
@@ -96,6 +109,7 @@ static void up(const char *dir)
 
 static void down(const char *dir)
 {
+	join_system_mounts();
 	if (clear_dead_mounts(dir) && !set_immutable(dir, true))
 		rmdir(dir);
 }
