@@ -224,6 +224,7 @@ static void forgive_stuck_leader(struct work *work)
 			comparison->differences[kept++] = *at;
 	}
 	/* If that was all, it is the finding. */
+	comparison->stuck_leader = kept && kept < comparison->count;
 	if (kept)
 		comparison->count = kept;
 }

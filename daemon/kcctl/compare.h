@@ -18,6 +18,7 @@ struct difference {
 struct comparison {
 	struct difference *differences; /* in the order of the tape */
 	size_t count, room;
+	bool stuck_leader; /* a stuck track shows in the leader too, where it is not listed */
 };
 
 /* Blank rows at either end never count. What else may be a leader that was only partly read: */

@@ -8,6 +8,7 @@
 
 #include "daemon/kcctl/cli.h"
 #include "daemon/kcctl/tape.h"
+#include "daemon/selftest/selftest.h"
 
 #define COUNT(array) (sizeof(array) / sizeof(*(array)))
 #define FIRST_LONG_OPTION 256
@@ -16,14 +17,18 @@
 static const struct command {
 	const char *name, *operand, *purpose;
 	int (*run)(const struct cli *cli);
+	int (*main)(int argc, char **argv); /* in place of `run`, for one with options of its own */
 } commands[] = {
 	{ "status", NULL, "show the four devices, their drivers, and what each waits for",
-	  command_status },
-	{ "print", "FILE", "print a file", command_print },
-	{ "punch", "FILE", "check a file, then punch it", command_punch },
-	{ "read", "FILE", "archive the tape in the reader", command_read },
-	{ "verify", "FILE", "compare the tape in the reader with a file", command_verify },
-	{ "show", "FILE", "draw a tape image", command_show },
+	  .run = command_status },
+	{ "console", NULL, "use the KC's screen and keyboard; Ctrl-] leaves",
+	  .run = command_console },
+	{ "print", "FILE", "print a file", .run = command_print },
+	{ "punch", "FILE", "check a file, then punch it", .run = command_punch },
+	{ "read", "FILE", "archive the tape in the reader", .run = command_read },
+	{ "verify", "FILE", "compare the tape in the reader with a file", .run = command_verify },
+	{ "show", "FILE", "draw a tape image", .run = command_show },
+	{ "selftest", NULL, "try the GPIO lines with jumper wires", .main = selftest_main },
 };
 
 static const char *const uncertain_choices[] = { "punched", "missing", NULL };
@@ -177,7 +182,6 @@ static int parse_options(struct cli *cli, const struct command *command, int arg
 		if (at->letter)
 			letter += sprintf(letter, "%c%s", at->letter, at->value ? ":" : "");
 	}
-	optind = 0;
 	while (status == GO_ON && (found = getopt_long(argc, argv, letters, longs, NULL)) != -1) {
 		if (found == 'h')
 			return help(command);
@@ -194,6 +198,10 @@ static int parse_options(struct cli *cli, const struct command *command, int arg
 
 static int run_command(struct cli *cli, const struct command *command, int argc, char **argv)
 {
+	optind = 0;
+	if (command->main)
+		return command->main(argc, argv);
+
 	int status = parse_options(cli, command, argc, argv);
 
 	if (status != GO_ON)

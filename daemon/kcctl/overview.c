@@ -8,10 +8,9 @@
 
 static const char *const devices[] = { "CONST", "READER", "PUNCH", "LIST", NULL };
 
-/* Any other value is a string, even where it looks like a number. */
-static const char *const number_keys[] = {
-	"bytes", "uncertain", "late_frames", "job",         "failed_job",   "queued", "replaced",
-	"bits",  "leader",    "trailer",     "text_leader", "text_trailer", NULL,
+/* These are strings even where they look like a number. */
+static const char *const string_keys[] = {
+	"driver", "reason", "error", "instance", "refused", NULL
 };
 
 static bool is_among(const char *word, size_t size, const char *const *words)
@@ -42,7 +41,8 @@ static void put_member(const struct status *status, const char *key, const char 
 
 	put_string(name, strlen(name));
 	fputs(": ", stdout);
-	if (is_among(name, strlen(name), number_keys))
+	if (*value && !value[strspn(value, "0123456789")] &&
+	    !is_among(name, strlen(name), string_keys))
 		printf("%" PRIu64, status_number(status, NULL, key));
 	else
 		put_string(value, strlen(value));

@@ -78,7 +78,7 @@ static void ignore(int number)
 	(void)number;
 }
 
-void transfer_interrupt(pthread_t thread)
+static void interrupt(pthread_t thread)
 {
 	sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = ignore }, NULL);
 	pthread_kill(thread, SIGUSR1);
@@ -94,10 +94,17 @@ static bool look(struct transfer *transfer)
 	if (transfer->lost)
 		return false;
 	status_job(&transfer->status, transfer->device, &job);
-	if (transfer->phase != TRANSFER_QUEUED && job.number != transfer->job.number)
-		return false;
-	transfer->job = job;
-	return true;
+	if (transfer->phase == TRANSFER_QUEUED || job.number == transfer->job.number) {
+		transfer->job = job;
+		return true;
+	}
+	if (!transfer->job.err && status_number(&transfer->status, transfer->device,
+	                                        "failed_job") == transfer->job.number) {
+		transfer->job.err = EIO;
+		snprintf(transfer->job.error, sizeof(transfer->job.error),
+		         "the job failed in its closing bytes; kcd's log says why");
+	}
+	return false;
 }
 
 static void cancel(struct transfer *transfer)
@@ -151,7 +158,7 @@ static ssize_t run(struct transfer *transfer, struct call *call)
 		while (!join_for_a_tick(thread)) {
 			heed_signals(transfer, 0);
 			if (transfer->signal)
-				transfer_interrupt(thread);
+				interrupt(thread);
 			tick(transfer);
 		}
 	} while (call->result == -EINTR);

@@ -60,6 +60,3 @@ int mount_command(const char *mount, const char *file, const char *line);
 
 /* SIGINT, SIGTERM and SIGHUP, but for those that are ignored, as under nohup. */
 void transfer_stop_signals(sigset_t *set);
-
-/* Makes the system call in which a thread is blocked return. */
-void transfer_interrupt(pthread_t thread);

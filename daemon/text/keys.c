@@ -53,6 +53,6 @@ const struct config_key text_keys[] = {
 	{ "tab_width", config_number, FIELD(tab_width), .max = TEXT_TAB_WIDTH_MAX },
 	{ "line_width", config_number, FIELD(line_width), .max = 1000 },
 	{ "form_feed", config_switch, FIELD(form_feed) },
-	{ "init", parse_init, FIELD(init), .max = TEXT_INIT_MAX },
+	{ "init_string", parse_init, FIELD(init), .max = TEXT_INIT_MAX },
 	{ 0 },
 };
