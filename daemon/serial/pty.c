@@ -269,20 +269,39 @@ void pty_discard(struct pty *pty)
 	outlet_moved(pty);
 }
 
+/* A killed kcd leaves a link to a pty that is gone, or whose number has been given out anew. */
+static bool is_stale_link(const struct pty *pty)
+{
+	char target[sizeof(pty->slave)] = "";
+	struct stat link, slave;
+
+	if (readlink(path_of(pty), target, sizeof(target) - 1) < 0 ||
+	    strncmp(target, "/dev/pts/", 9) != 0 || lstat(path_of(pty), &link))
+		return false;
+	if (!strcmp(target, pty->slave) || stat(target, &slave))
+		return true;
+	return slave.st_ctim.tv_sec != link.st_ctim.tv_sec
+	               ? slave.st_ctim.tv_sec > link.st_ctim.tv_sec
+	               : slave.st_ctim.tv_nsec > link.st_ctim.tv_nsec;
+}
+
 static int make_link(struct pty *pty, struct failure *why)
 {
-	const char *name = pty->serial->link->section->name;
-	char old[16] = "";
+	const struct link *link = pty->serial->link;
 
-	/* A link to another pty is one that a killed kcd has left. */
-	if (readlink(path_of(pty), old, sizeof(old) - 1) > 0 && !strncmp(old, "/dev/pts/", 9))
+	if (is_stale_link(pty))
 		unlink(path_of(pty));
-	if (symlink(pty->slave, path_of(pty)))
-		return failure_set(why, errno, "%s: cannot make the link %s: %m; give `pty` %s",
-		                   name, path_of(pty),
-		                   errno == EEXIST ? "a path that is free"
-		                                   : "a path in a folder that kcd may write to");
-	pty->linked = true;
+	pty->linked = !symlink(pty->slave, path_of(pty));
+	if (pty->linked)
+		return 0;
+	failure_set(why, errno, "%s: cannot make the link %s: %m; give `pty` %s",
+	            link->section->name, path_of(pty),
+	            errno == EEXIST ? "a path that is free"
+	                            : "a path in a folder that kcd may write to");
+	if (!link->kcd->sim)
+		return -why->err;
+	/* A dry run may have the configuration of a service that is running. */
+	log_line("%s, or use %s", why->text, pty->slave);
 	return 0;
 }
 

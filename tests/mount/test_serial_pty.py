@@ -81,13 +81,20 @@ def test_discard_frees_a_line_from_a_program_that_has_gone(line: Kcd) -> None:
     assert line.received("LINE") == b"\0\0next"
 
 
-def test_the_link_replaces_only_its_own_kind(line: Kcd) -> None:
+def test_only_a_stale_link_is_replaced(line: Kcd, start: Start) -> None:
     line.kill()
     line.start()
+    config = line_config(f"pty = {pty_of(line)}", f"tty = {line.folder}/unplugged\n")
+    dry_run = start(config)
+    assert "a path that is free, or use /dev/pts/" in dry_run.log()
+    dry_run.stop()
+    line.run(f"printf x > {pty_of(line)}")
+    assert line.wait_received("LINE", 1) == b"x"
     line.stop()
     assert not pty_of(line).is_symlink()
+
     pty_of(line).write_text("mine")
-    done = run_kcd(*line.argv[1:], line.mount)
+    done = run_kcd("-c", dry_run.folder / "kcd.conf", line.mount)
     assert done.returncode != 0 and "a path that is free" in done.stderr
     assert pty_of(line).read_text() == "mine"
 

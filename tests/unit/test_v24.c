@@ -115,6 +115,35 @@ static void a_clock_8_percent_off_is_noticed_by_both_ends(void **state)
 	AWAIT(v24_rig_logged(rig, "LINE: trouble on RXD"));
 }
 
+static void a_device_that_wants_two_stop_bits_complains_of_one(void **state)
+{
+	struct v24_rig *rig = *state;
+
+	rig->far_end = (struct sim_serial){ .mode = v24_rig_mode("9600", "8N2") };
+	v24_rig_start(rig, NULL);
+	v24_rig_write(rig, "ab", 2);
+	assert_non_null(strstr(far_end(rig).violation, "stop bit that is"));
+}
+
+static void a_sender_that_only_spins_rests_between_frames(void **state)
+{
+	struct v24_rig *rig = *state;
+	int64_t start_ns = clock_now_ns();
+	struct timespec cpu;
+	clockid_t clock;
+
+	rig->options.mode = v24_rig_mode("19200", "8N1");
+	rig->options.report_late = true;
+	v24_rig_wire(rig)->simulated = false;
+	sim_set_real_clock(rig->sim, true);
+	v24_rig_start(rig, NULL);
+	assert_int_equal(v24_rig_write(rig, memset(got, 'U', 800), 800).done, 800);
+	assert_int_equal(pthread_getcpuclockid(rig->driver.thread, &clock), 0);
+	clock_gettime(clock, &cpu);
+	assert_in_range((cpu.tv_sec * NS_PER_S + cpu.tv_nsec) * 100 / (clock_now_ns() - start_ns),
+	                0, 94);
+}
+
 static void a_slow_frame_goes_out_while_many_fast_ones_come_in(void **state)
 {
 	struct v24_rig *rig = *state;
@@ -489,6 +518,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		V24_TEST(every_format_is_exact_with_the_far_clock_3_percent_off),
 		V24_TEST(a_clock_8_percent_off_is_noticed_by_both_ends),
+		V24_TEST(a_device_that_wants_two_stop_bits_complains_of_one),
+		V24_TEST(a_sender_that_only_spins_rests_between_frames),
 		V24_TEST(a_slow_frame_goes_out_while_many_fast_ones_come_in),
 		V24_TEST(a_byte_too_wide_for_the_word_is_refused),
 		V24_TEST(paper_out_holds_the_job_at_the_next_byte),
