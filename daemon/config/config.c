@@ -252,26 +252,6 @@ static int read_assignment(struct parser *parser, const struct config_entry *ent
 	return 0;
 }
 
-/* Drivers take turns on shared lines, but the machine may use its port at any time. */
-static int check_sharing(const struct section *section, const struct config *config,
-                         struct failure *why)
-{
-	for (size_t i = 0; i < config->count && !section->type->is_driver; i++) {
-		const struct section *other = &config->sections[i];
-		uint64_t shared =
-			other == section ? 0 : wiring_overlap(&section->wiring, &other->wiring);
-		char where[WIRING_WHERE_SIZE];
-
-		if (shared)
-			return failure_set(
-				why, EINVAL,
-				"%s, which [%s] uses too; only drivers can share lines",
-				wiring_where(&section->wiring, signal_first(shared), where),
-				other->name);
-	}
-	return 0;
-}
-
 static int check_section(struct parser *parser, size_t index)
 {
 	struct section *section = &parser->config->sections[index];
@@ -282,8 +262,6 @@ static int check_section(struct parser *parser, size_t index)
 	if (section->type->check &&
 	    section->type->check(section, parser->config, &key, parser->why))
 		return blame(parser, find_key(block, key) ?: block.head);
-	if (check_sharing(section, parser->config, parser->why))
-		return blame(parser, block.head);
 	return 0;
 }
 

@@ -128,8 +128,6 @@ static void test_errors_name_line_and_key(void **state UNUSED)
 		{ "[assign]\nLIST = CENTR\n", "t.conf:2: LIST: there is no driver `CENTR`" },
 		{ "[assign]\nLST = HOST\n", "t.conf:2: LST: unknown key in [assign]" },
 		{ PUNCH "[assign]\nREADER = SIFA\n", "t.conf:7: READER: SIFA cannot serve READER" },
-		{ PUNCH "[userport]\npio = 5 7 8 9 10 11 12 13\n",
-		  "t.conf:6: [userport]: PIO0 is GPIO5" },
 	};
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
