@@ -2,6 +2,7 @@
 
 TEST_PACKAGES += gkermit
 THREADED_UNITS += v24_tty
+UNIT_LDFLAGS_v24 := -Wl,--wrap=clock_gettime
 UNIT_LDFLAGS_v24_tty := -Wl,--wrap=ioctl
 CI_TARGETS += test-serial
 

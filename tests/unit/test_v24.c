@@ -125,23 +125,47 @@ static void a_device_that_wants_two_stop_bits_complains_of_one(void **state)
 	assert_non_null(strstr(far_end(rig).violation, "stop bit that is"));
 }
 
+/* The driver in `rig` is told that each frame has cost it all of its time. */
+static struct {
+	struct v24_rig *rig;
+	int64_t first_cpu_ns, first_ns, cpu_ns, now_ns;
+} spinner;
+
+int __real_clock_gettime(clockid_t clock, struct timespec *time);
+int __wrap_clock_gettime(clockid_t clock, struct timespec *time);
+
+int __wrap_clock_gettime(clockid_t clock, struct timespec *time)
+{
+	if (clock != CLOCK_THREAD_CPUTIME_ID || !spinner.rig)
+		return __real_clock_gettime(clock, time);
+
+	uint64_t frames = far_end(spinner.rig).received;
+	int64_t cpu_ns = (int64_t)frames * v24_frame_ns(&spinner.rig->options.mode.tx);
+
+	*time = clock_timespec(cpu_ns);
+	if (frames < 100 || frames > 3900)
+		return 0;
+	spinner.cpu_ns = cpu_ns;
+	spinner.now_ns = port_now(sim_port(spinner.rig->sim));
+	if (!spinner.first_ns) {
+		spinner.first_cpu_ns = cpu_ns;
+		spinner.first_ns = spinner.now_ns;
+	}
+	return 0;
+}
+
 static void a_sender_that_only_spins_rests_between_frames(void **state)
 {
-	struct v24_rig *rig = *state;
-	int64_t start_ns = clock_now_ns();
-	struct timespec cpu;
-	clockid_t clock;
+	struct v24_rig *rig = spinner.rig = *state;
 
-	rig->options.mode = v24_rig_mode("19200", "8N1");
-	rig->options.report_late = true;
 	v24_rig_wire(rig)->simulated = false;
-	sim_set_real_clock(rig->sim, true);
 	v24_rig_start(rig, NULL);
-	assert_int_equal(v24_rig_write(rig, memset(got, 'U', 800), 800).done, 800);
-	assert_int_equal(pthread_getcpuclockid(rig->driver.thread, &clock), 0);
-	clock_gettime(clock, &cpu);
-	assert_in_range((cpu.tv_sec * NS_PER_S + cpu.tv_nsec) * 100 / (clock_now_ns() - start_ns),
-	                0, 94);
+	v24_rig_write(rig, pattern, 4000);
+	assert_arrived(rig, pattern, 4000);
+	assert_true(spinner.now_ns > spinner.first_ns);
+	assert_in_range((spinner.cpu_ns - spinner.first_cpu_ns) * 100 /
+	                        (spinner.now_ns - spinner.first_ns),
+	                86, 89);
 }
 
 static void a_slow_frame_goes_out_while_many_fast_ones_come_in(void **state)
