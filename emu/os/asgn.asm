@@ -23,6 +23,7 @@ show_assignment:
 	call print_line
 	pop de
 	djnz show_assignment
+	xor a
 	ret
 
 assign_driver:

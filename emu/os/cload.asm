@@ -71,16 +71,21 @@ wait_for_line:
 	cpl			; from 0, and the flags stay
 	ret
 
-; Reports the error that A and carry give, and then waits as ask_for_tape does.
+; Reports the error that A and carry give, and then waits as ask_for_tape does. ENTER after
+; MEMORY_PROTECTED lifts the protection of the buffer.
 	piece report_and_wait
 report_and_wait:
 	call report_error
 	exactly 0F5A6h
 	call wait_for_line
 	ret c
-	or 1			; not zero, whatever the error was
 	ld a,(RESULT_A)
-	ret
+	cp MEMORY_PROTECTED
+	scf
+	ccf
+	ret nz
+	ld b,h
+	jp mark_ram		; with bit 0 of A set
 
 ; Opens the file in FILE_NAME. After each error the user may try again.
 	piece open_with_retries

@@ -31,7 +31,6 @@ open_for_reading:
 	or a
 	ret z
 	ld (PROTECTED),a
-	xor a
 	ret
 open_stopped:
 	inc a			; from STOPPED to error 0; carry stays

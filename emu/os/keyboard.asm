@@ -40,11 +40,14 @@ tick_scan:
 	cp (hl)
 	ld (hl),a
 	dec hl
-	ld a,FIRST_REPEAT
-	jr nz,tick_deliver
 	ld a,(hl)
+	jr nz,tick_due		; another key
 	or a
 	jr nz,end_interrupt
+tick_due:
+	or a
+	ld a,FIRST_REPEAT
+	jr nz,tick_deliver
 	ld a,NEXT_REPEAT
 tick_deliver:
 	ld (hl),a

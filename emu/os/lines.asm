@@ -28,14 +28,12 @@ read_command_line:
 	ld de,COMMAND_LINE
 	ld a,LINE_ROOM
 	ld (de),a
-	jr read_line
-
+	ld a,(RESULT_A)
 ; Reads into the buffer at DE, until ENTER or until it is full. STOP gives carry and A = 0.
 ; Keeps DE; HL is at the length and BC behind the text.
-	piece read_line
+	exactly 0F365h
 read_line:
-	ld a,(RESULT_A)		; each key will overwrite it
-	ld (A_BEFORE_LINE),a
+	ld (A_BEFORE_LINE),a	; each key overwrites RESULT_A
 	ld h,d
 	ld l,e
 	inc hl

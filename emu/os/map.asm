@@ -30,7 +30,7 @@ above	defl address
 	area crt_set_address,     0FEADh
 	area read_matrix,         0FE8Fh	; fixed
 	area read_joysticks,      0FE81h
-	area crt_initialise,      0FE5Fh
+	area open_for_writing,    0FE5Fh
 	area read_wanted_block,   0FE34h
 	area read_all_columns,    0FE07h
 	area shifted_graphics,    0FDD7h
@@ -46,12 +46,13 @@ above	defl address
 	area bat_name,            0FC2Ch	; fixed
 	area no_name,             0FC24h	; fixed
 	area resident_commands,   0FC00h	; fixed
-	area ram_bit,             0FBAAh
-	area set_up_clock,        0FB8Dh
-	area device_names,        0FB70h
-	area setsio_command,      0FB50h
-	area set_up_keyboard,     0FB2Fh
-	area open_for_writing,    0FB0Dh
+	area ram_bit,             0FBBAh
+	area is_parameter,        0FBA0h
+	area reset_console,       0FB86h
+	area check_tape_buffer,   0FB6Bh
+	area set_up_clock,        0FB4Eh
+	area setsio_command,      0FB2Eh
+	area set_up_keyboard,     0FB0Dh
 	area setsio_entry,        0FB00h	; fixed
 	area set_up_chips,        0FAE3h	; fixed
 	area get_cursor,          0FAAEh
@@ -67,7 +68,7 @@ above	defl address
 	area beep,                0F8AEh	; fixed
 	area parse_device,        0F86Ah
 	area fit_digits,          0F836h	; fixed
-	area is_ram,              0F818h
+	area device_names,        0F818h
 	area bat_driver,          0F7B4h	; fixed
 	area console_output,      0F783h	; fixed
 	area console_input,       0F77Fh	; fixed
@@ -79,7 +80,6 @@ above	defl address
 	area report_error,        0F5EAh	; fixed
 	area fail_parameter,      0F5E6h	; fixed
 	area fail_input,          0F5E2h	; fixed
-	area enter_call,          0F5D8h
 	area strip_line,          0F5B9h	; fixed
 	area report_and_wait,     0F5A3h	; fixed
 	area ask_for_tape,        0F593h	; fixed
@@ -94,10 +94,10 @@ above	defl address
 	area close_for_writing,   0F46Ah	; fixed
 	area get_version,         0F452h
 	area read_next_block,     0F434h	; fixed
+	area enter_call,          0F42Ah
 	area open_for_reading,    0F3F8h	; fixed
 	area print_string,        0F3E2h	; fixed
-	area check_tape_buffer,   0F3C7h
-	area read_line,           0F365h	; fixed
+	area is_ram,              0F3C4h
 	area read_command_line,   0F35Ch	; fixed
 	area system_call_return,  0F345h	; fixed
 	area print_line,          0F33Fh
@@ -106,13 +106,13 @@ above	defl address
 	area print_newline,       0F2FEh	; fixed
 	area shifted_keys,        0F2BDh
 	area find_command,        0F28Eh	; fixed
-	area reset_console,       0F272h
+	area crt_colour,          0F263h
 	area next_parameter,      0F1EAh	; fixed
 	area interrupt_vectors,   0F1DEh
 	area show_time,           0F1B8h	; fixed
 	area screen_address,      0F1A0h
 	area time_command,        0F181h	; fixed
-	area crt_colour,          0F156h
+	area crt_initialise,      0F157h
 	area asgn_command,        0F0BAh	; fixed
 	area prompt,              0F089h	; fixed
 	area call_table,          0F045h	; fixed

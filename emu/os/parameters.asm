@@ -50,30 +50,32 @@ parameter_end:
 
 parameter_number:
 	push bc
-parameter_digit:
-	ld a,(hl)
 	sub '0'
 	cp 10
 	jr nc,parameter_rubbish
-	inc hl
-	djnz parameter_digit
 	ld de,PARAMETER
+	inc b
+	dec b
+	jr z,parameter_rubbish
 	ld a,2
 	call fit_digits
 	jr c,parameter_rubbish
-	ld a,(de)
-	and 0Fh
+	ld bc,2 * 256
+parameter_digit:
+	ld a,c
 	add a,a
-	ld b,a
 	add a,a
+	add a,c
 	add a,a
-	add a,b
-	ld b,a
-	inc de
+	ld c,a
 	ld a,(de)
 	inc de
 	sub '0'
-	add a,b
+	cp 10
+	jr nc,parameter_rubbish
+	add a,c
+	ld c,a
+	djnz parameter_digit
 	pop bc
 	pop hl
 	cp a
@@ -94,15 +96,20 @@ skip_space:
 	jr z,skip_space
 	ret
 
-; Zero if the B characters at HL are the parameter. A space there stands for 00. Keeps C and HL.
+; Zero if the B characters at HL are the parameter. A space there stands for 00, and a small letter
+; for its capital. Keeps C and HL.
+	piece is_parameter
 is_parameter:
 	push hl
 	ld de,PARAMETER_TEXT
 is_parameter_next:
 	ld a,(hl)
+	cp '@'
+	jr nc,is_parameter_fold
 	cp ' '
 	jr nz,is_parameter_char
-	xor a
+is_parameter_fold:
+	and 0DFh
 is_parameter_char:
 	ex de,hl
 	cp (hl)

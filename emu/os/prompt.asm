@@ -17,11 +17,7 @@ prompt:
 	ld hl,report_error
 	push hl
 	call next_parameter
-	jr z,prompt_refuse
-	inc b
-	dec b
 	jp nz,run_command
-prompt_refuse:
 	jp fail_parameter
 
 ; Starts the command whose name next_parameter has just returned, from memory or else from tape.

@@ -47,10 +47,10 @@ hide_cursor:
 hide_in_colour:
 	ld hl,TO_COLOURS
 	add hl,de
+	or h			; neither zero nor carry
 	ld a,(COVERED_COLOUR)
 	ld (hl),a
 	ex de,hl
-	or a
 	ret
 
 ; Both scroll the window by a row, and expect the cursor to be hidden.
