@@ -15,7 +15,6 @@
 #define USER_CHANNEL 1
 #define BEEPER_ON 0x80
 #define OPCODE_NOP 0x00
-#define PREFIX_ED 0xed
 
 static void leave_loop(struct kc *kc, unsigned reason)
 {
@@ -201,9 +200,18 @@ static Z80EX_BYTE read_port(Z80EX_CONTEXT *cpu, Z80EX_WORD address, void *arg)
 
 static void write_ctc(struct kc *kc, unsigned channel, uint8_t value, uint64_t t)
 {
+	const struct ctc_channel *own = &kc->ctc.channels[channel];
+
 	if (channel == USER_CHANNEL && kc->userport)
 		kc->userport->arming(kc->userport->arg, t);
+	ctc_advance(&kc->ctc, t);
+
+	struct ctc_channel before = *own;
+
 	ctc_write(&kc->ctc, channel, value, t);
+	if (own->state != before.state || own->zero_at != before.zero_at ||
+	    own->constant != before.constant)
+		kc->spin.on = false;
 	bus_wire_beeper(kc, t);
 }
 
@@ -225,6 +233,13 @@ static void write_pio(struct kc *kc, uint8_t port, uint8_t value, uint64_t t)
 	}
 }
 
+/* Each scan of the keyboard also writes to CTC 2, whose interrupt debounces it. */
+static bool is_keyboards(uint8_t port)
+{
+	return (port & PORT_CHIP) == PORT_PIO2 ||
+	       ((port & PORT_CHIP) == PORT_CTC && port % CTC_CHANNELS == KC_TICK_CHANNEL);
+}
+
 static void write_port(Z80EX_CONTEXT *cpu, Z80EX_WORD address, Z80EX_BYTE value, void *arg)
 {
 	struct kc *kc = arg;
@@ -232,7 +247,7 @@ static void write_port(Z80EX_CONTEXT *cpu, Z80EX_WORD address, Z80EX_BYTE value,
 	uint8_t port = address;
 	struct kc_module *module = module_at(kc, port);
 
-	if ((port & PORT_CHIP) != PORT_PIO2) {
+	if (!is_keyboards(port)) {
 		kc->spin.on = false;
 		kc->outputs++;
 	}

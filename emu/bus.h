@@ -3,6 +3,8 @@
 
 #include "emu/kc.h"
 
+#define PREFIX_ED 0xed
+
 /* `flags` of an address. */
 #define FLAG_ROM 0x01
 #define FLAG_TRAP 0x02

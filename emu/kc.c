@@ -44,7 +44,7 @@ int kc_init(struct kc *kc, const uint8_t os[KC_OS_SIZE])
 	set_flags(kc, CELL_KEY, 1, FLAG_WATCHED, true);
 	set_flags(kc, CELL_DRIVERS, DRIVER_TABLE_SIZE, FLAG_WATCHED, true);
 	kc->ctc.channels[1].trigger = true;
-	kc->ctc.channels[2].cascade = true;
+	kc->ctc.channels[KC_TICK_CHANNEL].cascade = true;
 	build_chain(kc);
 	kc_reset(kc);
 	return 0;
@@ -62,6 +62,7 @@ void kc_destroy(struct kc *kc)
 void kc_reset(struct kc *kc)
 {
 	kc_end_call(kc);
+	kc->retrying = NULL;
 	z80ex_reset(kc->cpu);
 	kc_set(kc, regPC, OS_COLD_START);
 	for (unsigned i = 0; i < KC_PIO_COUNT; i++)
@@ -207,6 +208,8 @@ bool kc_interruptible(const struct kc *kc)
 /* Only a reset ends a HALT or a prefix in libz80ex. The OS's vectors are at 0200h. */
 static void start_cpu(struct kc *kc, uint16_t address, uint8_t vectors, unsigned mode, bool enabled)
 {
+	if (kc->retrying == kc->cpu)
+		kc->retrying = NULL;
 	z80ex_reset(kc->cpu);
 	kc_set(kc, regPC, address);
 	kc_set(kc, regI, vectors);

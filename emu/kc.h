@@ -19,7 +19,8 @@
 #define KC_HZ UINT64_C(2457600)
 #define KC_MODULES_MAX 8
 #define KC_IRQS_MAX 40
-#define KC_CARRY 0x01 /* in regAF */
+#define KC_TICK_CHANNEL 2 /* of the CTC: it feeds the clock, and times the keyboard */
+#define KC_CARRY 0x01     /* in regAF */
 #define KC_ZERO 0x40
 
 /* For a module's `read`: stop before this instruction, and try it again in the next run. */
@@ -105,6 +106,7 @@ struct kc {
 	uint64_t limit; /* the inner loop runs while `t` is less */
 	unsigned breaks;
 	bool passing, beeper;
+	Z80EX_CONTEXT *retrying; /* the CPU that stands before a read that was held, or NULL */
 	uint64_t held_t;
 	uint16_t held_registers[regIFF2 + 1];
 	Z80EX_CONTEXT *main_cpu, *call_cpu;

@@ -98,10 +98,15 @@ static enum kc_state take_trap(struct kc *kc)
 /* Every instruction that reads a port is two bytes long, and has done nothing before the read. */
 static void take_back_read(struct kc *kc)
 {
+	uint16_t pc = kc->held_registers[regPC] - 2;
+	bool prefixed = kc->memory[pc] == PREFIX_ED;
+
 	for (Z80_REG_T reg = regAF; reg <= regIFF2; reg++)
 		kc_set(kc, reg, kc->held_registers[reg]);
-	kc_set(kc, regPC, kc->held_registers[regPC] - 2);
-	kc->t = kc->held_t;
+	kc_set(kc, regPC, pc);
+	kc_set(kc, regR, kc->held_registers[regR] - 1 - prefixed);
+	kc->t = kc->held_t - (prefixed ? 4 : 0);
+	kc->retrying = kc->cpu;
 }
 
 /* The hot loop. Callbacks end it by lowering `limit`. */
@@ -168,12 +173,27 @@ static enum kc_state run_burst(struct kc *kc, uint64_t until, struct search *sea
 	return state;
 }
 
+/* No interrupt may come between, and no trap is hit twice. */
+static enum kc_state retry_read(struct kc *kc)
+{
+	kc->retrying = NULL;
+	kc->passing = true;
+	step(kc);
+	kc->passing = false;
+	if (!(kc->breaks & BREAK_HELD))
+		return KC_BUSY;
+	take_back_read(kc);
+	return KC_HELD;
+}
+
 enum kc_state kc_run(struct kc *kc, uint64_t until)
 {
 	struct search search = { .window = WINDOW_FIRST_T, .next_t = kc->t };
 	enum kc_state state = KC_BUSY;
 
 	kc->breaks = 0;
+	if (kc->retrying == kc->cpu)
+		state = retry_read(kc);
 	while (state == KC_BUSY && kc->t < until && !kc->breaks)
 		state = run_burst(kc, until, &search);
 	kc->breaks = 0;

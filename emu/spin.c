@@ -10,6 +10,13 @@ static const Z80_REG_T compared[SPIN_REGISTERS] = {
 	regBC_, regDE_, regHL_, regI,  regIM, regPC, regIFF1, regIFF2,
 };
 
+static unsigned tick_setting(const struct kc *kc)
+{
+	const struct ctc_channel *tick = &kc->ctc.channels[KC_TICK_CHANNEL];
+
+	return tick->control << 1 | tick->wants_constant;
+}
+
 void spin_begin(struct kc *kc)
 {
 	struct spin *spin = &kc->spin;
@@ -17,6 +24,7 @@ void spin_begin(struct kc *kc)
 	for (unsigned i = 0; i < SPIN_REGISTERS; i++)
 		spin->registers[i] = kc_get(kc, compared[i]);
 	memcpy(spin->keyboard, &kc->pios[KC_PIO_COLUMNS], sizeof(spin->keyboard));
+	spin->tick = tick_setting(kc);
 	spin->start_t = kc->t;
 	spin->start_pc = kc_get(kc, regPC);
 	spin->start_r = kc_get(kc, regR);
@@ -52,7 +60,8 @@ bool spin_closed(struct kc *kc)
 	for (unsigned i = 0; i < spin->write_count; i++)
 		if (kc->memory[spin->writes[i].address] != spin->writes[i].before)
 			return false;
-	if (memcmp(spin->keyboard, &kc->pios[KC_PIO_COLUMNS], sizeof(spin->keyboard)) != 0)
+	if (memcmp(spin->keyboard, &kc->pios[KC_PIO_COLUMNS], sizeof(spin->keyboard)) != 0 ||
+	    spin->tick != tick_setting(kc))
 		return false;
 	spin->period = kc->t - spin->start_t;
 	spin->refreshes = kc_get(kc, regR) - spin->start_r;

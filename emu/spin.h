@@ -32,6 +32,7 @@ struct spin {
 	uint8_t start_r;
 	uint16_t registers[SPIN_REGISTERS];
 	struct pio keyboard[2];
+	unsigned tick;
 	unsigned write_count;
 	struct {
 		uint16_t address;

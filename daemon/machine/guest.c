@@ -61,6 +61,14 @@ static bool has_job(const struct guest *guest)
 	return guest->endpoint.writer || guest->endpoint.reader;
 }
 
+static bool any_has_job(const struct guests *guests)
+{
+	for (const struct guest *guest = guests->list; guest < guests->list + GUESTS; guest++)
+		if (has_job(guest))
+			return true;
+	return false;
+}
+
 struct endpoint *guests_endpoint(struct guests *guests, enum device device)
 {
 	struct machine *machine = guests->machine;
@@ -361,6 +369,8 @@ bool guests_serve(struct guests *guests, bool idle)
 			finish(guests, verdict < 0 ? &why : NULL);
 	} else if (guests->guest) {
 		count_byte(guests);
+	} else if (!any_has_job(guests)) {
+		userport_log_error(guests->machine->userport);
 	}
 	return serve_channels(guests) || ended || guests->resume_t != resume_t;
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/link.h"
+#include "daemon/log.h"
 #include "daemon/machine/pace.h"
 #include "daemon/machine/userport_section.h"
 
@@ -14,6 +15,7 @@
 #define BURST_GAP_T 2500
 #define BURST_MAX_T (KC_HZ / 2)
 #define BEEP_MIN_T 60 /* half a period of 20 kHz */
+#define LOG_GAP_NS (10 * NS_PER_S)
 #define RESERVE 64    /* moves, for marks and for the instruction that fills the queue */
 #define BACKLOG_MAX 8 /* edges that may wait to be read one by one */
 
@@ -32,6 +34,7 @@ struct userport {
 	uint64_t burst_t;  /* of the first move that is not flushed, or 0 */
 	uint64_t sample_t; /* of the last sample */
 	uint64_t beep_t;
+	int64_t quiet_until_ns;
 	bool unsampled, asked; /* something was written since; the player is to take a sample */
 	bool armed;            /* the CTC was written since */
 	struct player_inputs inputs;
@@ -325,6 +328,16 @@ bool userport_attach(struct machine *machine)
 	machine->kc.userport = &userport->hooks;
 	machine->userport = userport;
 	return true;
+}
+
+void userport_log_error(struct userport *userport)
+{
+	struct failure why;
+
+	if (!userport_take_error(userport, &why) || clock_now_ns() < userport->quiet_until_ns)
+		return;
+	log_line("%s; meanwhile the program's user port is not connected", why.text);
+	userport->quiet_until_ns = clock_now_ns() + LOG_GAP_NS;
 }
 
 void userport_detach(struct userport *userport)

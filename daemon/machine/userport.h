@@ -43,6 +43,9 @@ void userport_release_strobes(struct userport *userport);
 bool userport_take_late_frame(struct userport *userport);
 bool userport_take_error(struct userport *userport, struct failure *why);
 
+/* For a failure that no job is there to take. */
+void userport_log_error(struct userport *userport);
+
 /* Its wiring if a configured driver names some of its lines, else NULL. */
 const struct wiring *userport_shared_wiring(const struct userport *userport);
 int64_t userport_timeout_ns(const struct userport *userport, int64_t otherwise_ns);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define RECORD_SIZE (1 + TAPE_BLOCK_SIZE)
+#define GAP_MAX 8 /* a number further on than this is rubbish */
 
 /* The records between one magic text and the next. */
 struct records {
@@ -46,6 +47,18 @@ static void note_block(struct file *file, const struct tape_block *block, size_t
 	file->over = block->number == TAPE_LAST_BLOCK;
 }
 
+/*
+ * For a block that is out of turn, after all that the head has announced. A program may have a
+ * wrong end address, so only a new head ends it, and a block that is missing stays an error.
+ */
+static bool ends_before(const struct file *file, const struct tape_block *block)
+{
+	return file->basic ||
+	       ((uint8_t)(block->number + file->offset) <= 1 &&
+	        block->number + 1U != file->wanted) ||
+	       block->number > file->wanted + GAP_MAX;
+}
+
 /* Like the OS, it passes over a block that comes again. BASIC marks no block as its last. */
 static int read_file(struct cassette *cassette, struct records *records,
                      struct complaint *complaint)
@@ -61,8 +74,7 @@ static int read_file(struct cassette *cassette, struct records *records,
 		bool whole = file.size && file.size >= file.needed;
 
 		block.number -= last ? 0 : file.offset;
-		if (block.number != file.wanted && !last && whole &&
-		    (file.basic || block.number + 1U != file.wanted))
+		if (block.number != file.wanted && !last && whole && ends_before(&file, &block))
 			break;
 		if (block.number > file.wanted && !last)
 			return complain(complaint, EINVAL,

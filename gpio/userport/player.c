@@ -173,6 +173,8 @@ static void make_move(struct play *play, const struct move *move)
 	int64_t due_ns = play->moved_ns + move->gap_ns;
 
 	await(play, due_ns);
+	if (move->kind == MOVE_BEGIN)
+		fail(play, &(struct failure){ 0 }); /* an old failure is not this job's */
 	play->in_job = (play->in_job || move->kind == MOVE_BEGIN) && move->kind != MOVE_END;
 	if (move->kind == MOVE_END) {
 		if (play->port->shared)

@@ -1,0 +1,8 @@
+/* Intel HEX files. */
+#include "tests/fuzz/program_checks.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	check_program_file(":", 1, data, size);
+	return 0;
+}
