@@ -246,8 +246,10 @@ static void write_port(Z80EX_CONTEXT *cpu, Z80EX_WORD address, Z80EX_BYTE value,
 	uint64_t t = kc->t + z80ex_op_tstate(cpu);
 	uint8_t port = address;
 	struct kc_module *module = module_at(kc, port);
+	bool looks = module && module->only_looks &&
+	             module->only_looks(module, port - module->first_port, value);
 
-	if (!is_keyboards(port)) {
+	if (!is_keyboards(port) && !looks) {
 		kc->spin.on = false;
 		kc->outputs++;
 	}

@@ -41,6 +41,8 @@ struct kc_module {
 	/* `port` counts from first_port, and `t` is the T-state of the access. */
 	int (*read)(struct kc_module *module, unsigned port, uint64_t t);
 	void (*write)(struct kc_module *module, unsigned port, uint8_t value, uint64_t t);
+	/* True if this write would be only part of a poll, which then can count as idle. */
+	bool (*only_looks)(struct kc_module *module, unsigned port, uint8_t value);
 	void (*advance)(struct kc_module *module, uint64_t t); /* `due` is T_NEVER on entry */
 	void (*reset)(struct kc_module *module);
 	void *arg;

@@ -186,7 +186,7 @@ int assign_driver(struct machine *machine, enum device device, const char *name,
 static int write_asgn(char *line, void *arg, struct failure *why)
 {
 	struct machine *machine = arg;
-	char name[TABLE_NAME_MAX + 1];
+	char name[TABLE_NAME_MAX + 1] = "";
 	enum device device;
 
 	if (assign_parse(line, &device, name, why))

@@ -23,8 +23,17 @@ enum errand_state {
 	ERRAND_FAILED,
 };
 
+/* Those of the running program, of a call into the machine, and the turns at loaded drivers. */
+enum errand_kind {
+	OF_PROGRAM,
+	OF_CALL,
+	TURN,
+	KINDS
+};
+
 struct errand {
 	struct errands *errands;
+	enum errand_kind kind;
 	enum device device;
 	bool input;
 	enum errand_state state;
@@ -35,14 +44,6 @@ struct errand {
 	bool peeked;           /* a read would end at once */
 	uint8_t byte;
 	ev_timer silence;
-};
-
-/* Those of the running program, of a call into the machine, and the turns at loaded drivers. */
-enum errand_kind {
-	OF_PROGRAM,
-	OF_CALL,
-	TURN,
-	KINDS
 };
 
 #define ERRANDS (KINDS * DEVICE_COUNT * 2)
@@ -108,7 +109,7 @@ static void fell_silent(struct ev_loop *loop, ev_timer *timer, int events)
 	if (still_needed(errand))
 		return;
 	close_job(errand);
-	if (errand->state == ERRAND_PEEKING)
+	if (errand->state == ERRAND_PEEKING || errand->kind == TURN)
 		errand->state = ERRAND_RESTING;
 	pace_wake(errand->errands->machine->pace);
 }
@@ -229,7 +230,8 @@ static enum kc_verdict use_driver(struct errands *errands, const struct stub *st
 	struct machine *machine = errands->machine;
 	struct kc *kc = &machine->kc;
 	bool input = function != FUNCTION_OUTPUT;
-	struct errand *errand = errand_of(errands, kc_calling(kc), device, input);
+	struct errand *errand =
+		errand_of(errands, kc_calling(kc) ? OF_CALL : OF_PROGRAM, device, input);
 	struct endpoint *endpoint =
 		stub->link ? &stub->link->endpoint : host_endpoint(machine->kcd, device, true);
 	bool ready = have_job(errand, endpoint, turn_needed(errands, device));
@@ -295,6 +297,12 @@ enum kc_verdict errands_call(struct errands *errands, const struct stub *stub, e
 	return use_driver(errands, stub, device, function);
 }
 
+bool errands_own(struct errands *errands, const struct job *job)
+{
+	return job && (job == errand_of(errands, TURN, DEVICE_PUNCH, false)->job ||
+	               job == errand_of(errands, TURN, DEVICE_LIST, false)->job);
+}
+
 bool errands_in_driver(const struct errands *errands)
 {
 	return errands->inside;
@@ -312,9 +320,17 @@ void errands_left_driver(struct errands *errands)
 
 static enum kc_verdict driver_returned(struct kc *kc, struct kc_trap *trap)
 {
-	if (!kc_calling(kc))
-		errands_left_driver(trap->arg);
-	return KC_PEEK;
+	struct errands *errands = trap->arg;
+	struct errand *turn = errands->inside;
+
+	if (kc_calling(kc))
+		return KC_PEEK;
+	errands_left_driver(errands);
+	if (turn->job && !turn->input && !(kc_get(kc, regAF) & KC_CARRY)) {
+		turn->state = ERRAND_MOVING;
+		job_write(turn->job, &turn->byte, 1);
+	}
+	return KC_GO_ON;
 }
 
 static enum kc_verdict driver_entered(struct kc *kc, struct kc_trap *trap)
@@ -327,6 +343,8 @@ static enum kc_verdict driver_entered(struct kc *kc, struct kc_trap *trap)
 	if (kc_calling(kc) || errands->inside || table_selected(kc, device) != trap->address ||
 	    function != (turn->input ? FUNCTION_INPUT : FUNCTION_OUTPUT))
 		return KC_PEEK;
+	if (turn->state == ERRAND_MOVED)
+		turn->state = ERRAND_RESTING;
 	if (!have_job(turn, guests_endpoint(errands->machine->guests, device), device) &&
 	    turn->state != ERRAND_FAILED)
 		return KC_WAIT;
@@ -372,9 +390,9 @@ void errands_cancel(struct errands *errands, const char *cause)
 		if (errand->state == ERRAND_OPENING) {
 			close_job(errand);
 			errand->state = ERRAND_FAILED;
-		} else if (errand->state == ERRAND_MOVING) {
+		} else if (errand->state == ERRAND_MOVING && errand->kind != TURN) {
 			job_cancel(errand->job, cause);
-		} else if (errand->state != ERRAND_MOVED) {
+		} else if (errand->state != ERRAND_MOVED || errand->kind == TURN) {
 			drop(errand);
 		}
 	}
@@ -383,7 +401,7 @@ void errands_cancel(struct errands *errands, const char *cause)
 void errands_drop(struct errands *errands, bool of_call)
 {
 	for (size_t i = 0; i < ERRANDS; i++)
-		if ((i / (2 * DEVICE_COUNT) == OF_CALL) == of_call)
+		if ((errands->all[i].kind == OF_CALL) == of_call)
 			drop(&errands->all[i]);
 	if (!of_call)
 		errands_left_driver(errands);
@@ -401,6 +419,7 @@ struct errands *errands_new(struct machine *machine)
 		struct errand *errand = &errands->all[i];
 
 		errand->errands = errands;
+		errand->kind = i / 2 / DEVICE_COUNT;
 		errand->device = i / 2 % DEVICE_COUNT;
 		errand->input = i % 2;
 		ev_timer_init(&errand->silence, fell_silent, 0, SILENCE_S);

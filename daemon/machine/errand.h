@@ -1,6 +1,6 @@
 /*
  * The jobs of KC programs. A call to HOST or a configured driver waits at its stub until the byte
- * has moved. A call to a loaded driver only waits for the device's turn, and then goes ahead.
+ * has moved. A call to a loaded driver waits for the device's turn, goes ahead, and is counted.
  * A job ends after a second without a call.
  */
 #pragma once
@@ -15,6 +15,9 @@ enum kc_verdict errands_call(struct errands *errands, const struct stub *stub, e
 
 /* Follows the driver table, to notice when a program calls a loaded driver. */
 void errands_watch_drivers(struct errands *errands);
+
+/* True if `job` is that of a KC program at a loaded driver. */
+bool errands_own(struct errands *errands, const struct job *job);
 
 /* True while the running program is inside a loaded driver, which nobody else may enter then. */
 bool errands_in_driver(const struct errands *errands);

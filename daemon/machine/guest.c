@@ -11,6 +11,7 @@
 #include "daemon/machine/pace.h"
 #include "daemon/machine/routing.h"
 #include "daemon/machine/userport.h"
+#include "daemon/serial/modules.h"
 
 /* Each device has one job at a time, and that of a KC program may be waiting beside it. */
 #define GUESTS (2 * DEVICE_COUNT + 1)
@@ -59,6 +60,12 @@ static void wake(void *arg)
 static bool has_job(const struct guest *guest)
 {
 	return guest->endpoint.writer || guest->endpoint.reader;
+}
+
+/* A KC program calls the driver by itself, and writes each byte afterwards, to have it counted. */
+static bool is_programs(const struct guests *guests, const struct guest *guest)
+{
+	return errands_own(guests->machine->errands, guest->endpoint.writer);
 }
 
 static bool any_has_job(const struct guests *guests)
@@ -142,23 +149,51 @@ void guests_ran(struct guests *guests, enum kc_state state)
 	}
 }
 
-/* Returns false while the user port still plays what the driver has done. */
-static bool count_byte(struct guests *guests)
+/* After a stop: true once the byte has had its time. One that nobody has seen needs none. */
+static bool grace_is_over(struct guests *guests, bool idle)
+{
+	const struct kc *kc = &guests->machine->kc;
+	int64_t now_ns = clock_now_ns();
+
+	if (idle && !call_has_acted(&guests->call))
+		return true;
+	if (!guests->give_up_ns)
+		guests->give_up_ns = now_ns + CHANNEL_GRACE_NS;
+	if (now_ns < guests->give_up_ns)
+		pace_look_at(guests->machine->pace,
+		             kc->t + t_states_in(guests->give_up_ns - now_ns) + 1);
+	return now_ns >= guests->give_up_ns;
+}
+
+/* Returns 1 once a serial module has sent what the driver gave it, 0 to wait, or -errno. */
+static int await_modules(struct guests *guests, struct failure *why)
+{
+	bool give_up = channel_stopping(guests->channel) && grace_is_over(guests, false);
+	int sent = serial_modules_end_byte(guests->machine->serial, give_up, why);
+
+	if (!sent && call_older_than(&guests->call, NOTICE_NS))
+		channel_waiting(guests->channel, "device not ready");
+	return sent;
+}
+
+/* Once the lines have carried what the driver has done. */
+static void count_byte(struct guests *guests)
 {
 	struct userport *userport = guests->machine->userport;
 	struct channel *channel = guests->channel;
 	const char *name = guests->guest->endpoint.name;
 	bool input = channel == &guests->guest->in;
 	struct failure why;
+	int sent = input || is_programs(guests, guests->guest) ? 1 : await_modules(guests, &why);
 
-	if (!userport_drained(userport))
-		return false;
+	if (!sent || (sent > 0 && !userport_drained(userport)))
+		return;
 	if (userport_take_late_frame(userport)) {
 		channel_late_frame(channel);
 		log_line("%s: byte %" PRIu64 " was held up inside its frame and may be damaged",
 		         name, byte_number(channel));
 	}
-	if (userport_take_error(userport, &why)) {
+	if (sent < 0 || userport_take_error(userport, &why)) {
 		finish(guests, &why);
 	} else if (guests->result.af & KC_CARRY && input) {
 		channel_end_of_input(channel);
@@ -178,23 +213,6 @@ static bool count_byte(struct guests *guests)
 			finish(guests, NULL);
 		guests->guest = NULL;
 	}
-	return true;
-}
-
-/* After a stop: true once the byte has had its time. One that nobody has seen needs none. */
-static bool grace_is_over(struct guests *guests, bool idle)
-{
-	const struct kc *kc = &guests->machine->kc;
-	int64_t now_ns = clock_now_ns();
-
-	if (idle && !call_has_acted(&guests->call))
-		return true;
-	if (!guests->give_up_ns)
-		guests->give_up_ns = now_ns + CHANNEL_GRACE_NS;
-	if (now_ns < guests->give_up_ns)
-		pace_look_at(guests->machine->pace,
-		             kc->t + t_states_in(guests->give_up_ns - now_ns) + 1);
-	return now_ns >= guests->give_up_ns;
 }
 
 /* Returns 0 to let the call go on, 1 to end the transfer, or -errno. */
@@ -277,6 +295,7 @@ static void begin_call(struct guests *guests, struct guest *guest, struct channe
 	guests->channel = channel;
 	guests->in_call = true;
 	guests->give_up_ns = 0;
+	serial_modules_begin_byte(guests->machine->serial);
 	call_begin(&guests->call, guest->entry, &registers);
 }
 
@@ -296,6 +315,14 @@ static bool serve_transfer(struct guests *guests, struct guest *guest, struct ch
 		why.err = 0;
 	} else if (guests->guest) {
 		guest->waits_t = 0;
+		return false;
+	} else if (channel == &guest->out && is_programs(guests, guest)) {
+		guests->guest = guest;
+		guests->channel = channel;
+		guests->result.af = 0;
+		guest->waits_t = 0;
+		userport_mark(machine->userport, USERPORT_BYTE);
+		count_byte(guests);
 		return false;
 	} else if (may_call(guests, guest)) {
 		begin_call(guests, guest, channel);
@@ -325,7 +352,8 @@ static void serve_begin_or_end(struct guests *guests, struct guest *guest, struc
 	guest->marked = !userport_drained(userport);
 	if (guest->marked)
 		return;
-	userport_take_late_frame(userport);
+	if (!is_programs(guests, guest))
+		userport_take_late_frame(userport); /* not this job's */
 	channel_finish(channel, userport_take_error(userport, &why) && begins ? &why : NULL);
 }
 

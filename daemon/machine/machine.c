@@ -185,8 +185,8 @@ static bool add_parts(struct machine *machine, uint16_t stubs_address)
 	machine->console = console_new(machine);
 	machine->recorder = recorder_new(machine);
 	return machine->pace && machine->stubs && machine->routing && machine->errands &&
-	       machine->guests && machine->handover && machine->keys && machine->console && machine->recorder &&
-	       !assign_add_files(machine) &&
+	       machine->guests && machine->handover && machine->keys && machine->console &&
+	       machine->recorder && !assign_add_files(machine) &&
 	       !control_add_command(machine->kcd, "stop", press_stop, machine) &&
 	       !control_add_command(machine->kcd, "reset", press_reset, machine);
 }

@@ -13,7 +13,7 @@
 #define LEAD_T (KC_HZ / 200)     /* how far a slice runs ahead of the wall clock */
 #define LAG_MAX_T (2 * KC_HZ)    /* a busy machine that is further behind gives up the rest */
 #define RUN_T (KC_HZ / 10)       /* between two looks at the wall clock, at full speed */
-#define SHORT_RUN_T 20000       /* long enough to find any loop that waits for a key */
+#define SHORT_RUN_T 20000        /* long enough to find any loop that waits for a key */
 
 struct pace {
 	struct machine *machine;

@@ -189,22 +189,6 @@ static int make_room(const struct door *door, struct upload *upload, size_t size
 	return upload->bytes ? 0 : failure_no_memory(why);
 }
 
-static void door_write(struct fs_handle *handle, struct fs_call *call, const uint8_t *bytes,
-                       size_t size)
-{
-	const struct door *door = handle->file;
-	struct upload *upload = handle->data;
-	struct failure why;
-
-	if (!upload->lost && make_room(door, upload, size, &why))
-		upload->lost = control_refuse(door->recorder->machine->kcd, door->name, &why);
-	if (!upload->lost) {
-		memcpy(upload->bytes + upload->size, bytes, size);
-		upload->size += size;
-	}
-	fs_answer(call, upload->lost ? upload->lost : (ssize_t)size);
-}
-
 static int door_flush(struct fs_handle *handle)
 {
 	const struct door *door = handle->file;
@@ -218,6 +202,26 @@ static int door_flush(struct fs_handle *handle)
 	if (upload->verdict)
 		control_refuse(door->recorder->machine->kcd, door->name, &why);
 	return upload->verdict;
+}
+
+static void door_write(struct fs_handle *handle, struct fs_call *call, const uint8_t *bytes,
+                       size_t size)
+{
+	const struct door *door = handle->file;
+	struct upload *upload = handle->data;
+	struct failure why;
+
+	if (!upload->lost && make_room(door, upload, size, &why))
+		upload->lost = control_refuse(door->recorder->machine->kcd, door->name, &why);
+	if (!upload->lost) {
+		memcpy(upload->bytes + upload->size, bytes, size);
+		upload->size += size;
+	}
+	/* Some writers ignore what close says, so the first write fails too where it can. */
+	if (!upload->lost && upload->size == size &&
+	    cassette_is_hopeless(bytes, size, door == &door->recorder->tape))
+		upload->lost = door_flush(handle);
+	fs_answer(call, upload->lost ? upload->lost : (ssize_t)size);
 }
 
 static void door_release(struct fs_handle *handle)

@@ -7,6 +7,7 @@
 #define BASIC_LAST_MARK 0xd9 /* D4 is an array and D5 a listing; D7 to D9 are protected */
 #define BASIC_END 0x03       /* it follows a program on tape */
 #define LINE_HEAD 4          /* the address of the next line, and the line's number */
+#define BASIC_LINE_MAX 512
 #define FILE_SIZE_MAX ((size_t)(TAPE_LAST_BLOCK - 1) * TAPE_BLOCK_SIZE)
 #define HEAD_ADDRESS_COUNT 16
 
@@ -42,23 +43,30 @@ const struct tape_block *cassette_basic_head(const struct cassette *cassette, si
 	return block->number == 1 && head_is_basic(block->bytes) ? block : NULL;
 }
 
-/* Nothing marks a KCC file. Its head has a name, and is no text. */
-bool head_is_plausible(const uint8_t head[TAPE_BLOCK_SIZE])
+static bool starts_with_name(const uint8_t *head, size_t size)
 {
-	bool ended = false, binary = false;
+	bool ended = false;
 
-	for (size_t i = 0; i < HEAD_NAME_SIZE; i++) {
-		if (head[i] && (head[i] < ' ' || head[i] > '~' || (ended && head[i] != ' ')))
+	for (size_t i = 0; i < size && i < HEAD_NAME_SIZE + HEAD_TYPE_SIZE; i++) {
+		if (head[i] && head[i] < ' ')
+			return false;
+		if (i < HEAD_NAME_SIZE && head[i] > (ended ? ' ' : '~'))
 			return false;
 		ended |= !head[i];
 	}
-	for (size_t i = HEAD_NAME_SIZE; i < HEAD_NAME_SIZE + HEAD_TYPE_SIZE; i++)
-		if (head[i] && head[i] < ' ')
-			return false;
+	return true;
+}
+
+/* Nothing marks a KCC file. Its head has a name, and is no text. */
+bool head_is_plausible(const uint8_t head[TAPE_BLOCK_SIZE])
+{
+	bool binary = false;
+
 	for (size_t i = 0; i <= HEAD_START + 1; i++)
 		binary |= head[i] < ' ' && head[i] != '\t' && head[i] != '\n' && head[i] != '\r' &&
 		          head[i] != '\f' && head[i] != '\033';
-	return binary && head[0] && little_word(&head[HEAD_LOAD]);
+	return binary && head[0] && starts_with_name(head, TAPE_BLOCK_SIZE) &&
+	       little_word(&head[HEAD_LOAD]);
 }
 
 size_t head_size_needed(const uint8_t head[TAPE_BLOCK_SIZE])
@@ -212,6 +220,20 @@ static enum format recognise(const uint8_t *bytes, size_t size)
 	if (size >= TAPE_BLOCK_SIZE && head_is_plausible(bytes))
 		return FORMAT_KCC;
 	return linked && little_word(bytes) > size - 2 ? FORMAT_SSS : FORMAT_NONE;
+}
+
+bool cassette_is_hopeless(const uint8_t *bytes, size_t size, bool takes_basic)
+{
+	size_t compared = size < CASSETTE_MAGIC_SIZE ? size : CASSETTE_MAGIC_SIZE;
+	bool whole;
+
+	if (size < LINE_HEAD || !memcmp(bytes, CASSETTE_MAGIC, compared) ||
+	    hex_may_follow(bytes, size))
+		return false;
+	if (size < TAPE_BLOCK_SIZE ? starts_with_name(bytes, size) : head_is_plausible(bytes))
+		return false;
+	return !takes_basic || !(size < BASIC_LINE_MAX || head_is_basic(bytes) ||
+	                         follow_lines(bytes + 2, size - 2, &whole));
 }
 
 static int refuse_foreign(const char *formats, struct complaint *complaint)

@@ -42,6 +42,9 @@ int cassette_parse(struct cassette *cassette, const uint8_t *bytes, size_t size,
 int program_parse(struct program *program, const uint8_t *bytes, size_t size,
                   struct complaint *complaint);
 
+/* True if a file that starts like this will be refused, whatever follows. */
+bool cassette_is_hopeless(const uint8_t *bytes, size_t size, bool takes_basic);
+
 /* For cassette.c: appends the files of a KC-TAP. */
 int tap_parse(struct cassette *cassette, const uint8_t *bytes, size_t size,
               struct complaint *complaint);

@@ -101,6 +101,14 @@ bool hex_recognise(const uint8_t *bytes, size_t size)
 	return peek(&text) == ':' && take_digits(&text, record) >= 2 * HEAD_SIZE;
 }
 
+bool hex_may_follow(const uint8_t *bytes, size_t size)
+{
+	struct text text = open_text(bytes, size);
+
+	skip_between_records(&text);
+	return peek(&text) == ':' || peek(&text) == END_OF_TEXT;
+}
+
 static int read_record(struct text *text, uint8_t record[RECORD_MAX], struct complaint *complaint)
 {
 	uint8_t sum = 0;

@@ -29,6 +29,9 @@ struct program {
 /* True if it starts like Intel HEX, in ASCII, UTF-8 or UTF-16. */
 bool hex_recognise(const uint8_t *bytes, size_t size);
 
+/* True if more bytes could make it so. */
+bool hex_may_follow(const uint8_t *bytes, size_t size);
+
 /* The start address is that of a start record, or of the end record. Returns 0 or -errno. */
 int hex_parse(struct program *program, const uint8_t *bytes, size_t size,
               struct complaint *complaint);

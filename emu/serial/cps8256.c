@@ -70,6 +70,14 @@ static void write_port(struct kc_module *module, unsigned port, uint8_t value, u
 	}
 }
 
+static bool only_looks(struct kc_module *module, unsigned port, uint8_t value)
+{
+	struct cps8256 *cps = module->arg;
+
+	return port < PORT_PIT && port & PORT_CONTROL &&
+	       sio_only_looks(&cps->dart, port & PORT_B ? SIO_B : SIO_A, value);
+}
+
 static void advance(struct kc_module *module, uint64_t t)
 {
 	struct cps8256 *cps = module->arg;
@@ -104,6 +112,7 @@ int cps8256_plug(struct cps8256 *cps, struct kc *kc)
 		.due = T_NEVER,
 		.read = read_port,
 		.write = write_port,
+		.only_looks = only_looks,
 		.advance = advance,
 		.reset = reset,
 		.arg = cps,

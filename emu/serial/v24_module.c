@@ -57,6 +57,13 @@ static void write_sio(struct kc_module *module, unsigned port, uint8_t value, ui
 	module->due = sio_due(&v24->sio, t);
 }
 
+static bool only_looks(struct kc_module *module, unsigned port, uint8_t value)
+{
+	struct v24_module *v24 = module->arg;
+
+	return port & PORT_CONTROL && sio_only_looks(&v24->sio, port & PORT_B, value);
+}
+
 static void advance_sio(struct kc_module *module, uint64_t t)
 {
 	struct v24_module *v24 = module->arg;
@@ -100,6 +107,7 @@ int v24_module_plug(struct v24_module *v24, struct kc *kc)
 		.due = T_NEVER,
 		.read = read_sio,
 		.write = write_sio,
+		.only_looks = only_looks,
 		.advance = advance_sio,
 		.reset = reset,
 		.arg = v24,

@@ -168,6 +168,12 @@ static void await(struct play *play, int64_t time_ns)
 		port_delay_until(play->port, time_ns);
 }
 
+/* A cold start programs the chips too, and must not take shared lines from a driver for that. */
+static bool needs_lines(const struct move *move)
+{
+	return move->driven || move->beep || move->kind == MOVE_SAMPLE || move->kind == MOVE_BEGIN;
+}
+
 static void make_move(struct play *play, const struct move *move)
 {
 	int64_t due_ns = play->moved_ns + move->gap_ns;
@@ -180,7 +186,7 @@ static void make_move(struct play *play, const struct move *move)
 		if (play->port->shared)
 			release(play);
 		port_sync_trace(play->port);
-	} else if (claim(play)) {
+	} else if ((play->claimed || needs_lines(move)) && claim(play)) {
 		check(play, set_lines(play, move));
 	}
 	play->moved_ns = port_now(play->port);

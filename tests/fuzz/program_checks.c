@@ -64,6 +64,9 @@ void check_program_file(const char *prefix, size_t prefix_size, const uint8_t *d
 
 	assert(!run == !for_run.text[0] && !tape == !for_tape.text[0]);
 	assert(run || !tape || tape == -EFBIG);
+	for (size_t part = 1; part <= prefix_size + size; part += 1 + part / 4)
+		assert((run || !cassette_is_hopeless(file, part, false)) &&
+		       (tape || !cassette_is_hopeless(file, part, true)));
 	if (!tape)
 		check_cassette(&cassette);
 	if (!run && !tape)

@@ -62,6 +62,7 @@ def test_a_refused_file_leaves_machine_and_cassette_as_they_were(kc: Kcd) -> Non
             assert kc.status()["refused"].startswith(name) and reason in kc.status()["refused"]
     assert errno_of(lambda: kc.write("RUN", z80.kcc(bytes(9), load=0xbffc))) == "EFBIG"
     assert errno_of(lambda: kc.write("RUN", SSS)) == "EINVAL" and "CLOAD" in kc.status()["refused"]
+    assert kc.run("echo nothing > $KC/RUN", check=False).returncode
     assert kc.read("SCREEN.raw") == before
     kc.write("CONST", "ST\n\n")
     kc.wait_screen("from tape")

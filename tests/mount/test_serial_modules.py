@@ -274,9 +274,28 @@ def test_the_original_printer_driver_prints(start: Start, roms: Path, os: str) -
     kc.wait_screen("Papier positionieren")
     kc.sim("LINE paper-out after 20")
     writer = kc.spawn("seq 100 120 > $KC/LIST")
-    wait_for(lambda: kc.sim_state()["LINE.state"] == "paper-out")
+    assert kc.wait_status("LIST", state="waiting")["reason"] == "device not ready"
     kc.sim("LINE ok")
     assert writer.wait() == 0
     wait_for(lambda: kc.received("LINE").split() == kc.run("seq 100 120").stdout.split(),
              lambda: kc.received("LINE"))
     assert setsio(kc).startswith("LINE 9600 BITS 8 STOP 1 PARITY NONE")
+
+
+def test_a_job_through_a_z80_driver_counts_what_is_on_the_line(start: Start) -> None:
+    kc = start(config())
+    kc.violations_expected = True
+    run(kc, "ld hl,driver\n ld (0efd9h),hl\n ld a,(4)\n and 0cfh\n ld (4),a\n jp report\n"
+        "driver: ld a,c\n call output\n or a")
+    kc.wait_received("CENTR", 1)
+    kc.sim("LINE paper-out after 50")
+    writer = kc.spawn("printf %060d 0 > $KC/PUNCH")
+    kc.wait_status("PUNCH", state="waiting", bytes=50)
+    kc.ctl("cancel PUNCH")
+    assert writer.wait() != 0
+    kc.sim("LINE ok")
+
+    kc.sim("LINE stall after 3")
+    assert kc.run("printf UUUUUU > $KC/PUNCH", check=False).returncode != 0
+    kc.wait_status("PUNCH", bytes=3, uncertain=1, errno="EIO")
+    assert kc.received("LINE")[:53] == b"0" * 50 + b"UUU"

@@ -56,6 +56,7 @@ def test_the_example_of_the_manual_prints(start: Start, system: str) -> None:
     kc.write("CONST", "ASGN PUNCH:=PRN\n")
     z80.run(kc, z80.sending(b"KC", call=4))
     assert kc.wait_received("userport", 130) == TEXT + b"KC"
+    kc.wait_status("PUNCH", bytes=2)
 
 
 @pytest.mark.parametrize("glitch", ["lose-edge", "double-edge", "bounce"])

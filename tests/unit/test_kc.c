@@ -61,7 +61,7 @@ static void the_matrix_gives_every_printable_key_that_it_has(void **state)
 	unsigned pressed = 0;
 
 	START(kc, "\x18\xfe"); /* jr $ */
-	for (uint8_t code = ' '; code <= '~'; code++) {
+	for (int code = ' '; code <= '~'; code++) {
 		kc->memory[CELL_KEY] = 0;
 		if (!keyboard_press(kc, code, true))
 			continue;
