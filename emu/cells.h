@@ -9,7 +9,7 @@
 
 #define CELL_IOBYTE 0x0004
 #define CELL_CALLER 0x000b /* six bytes: CALL 5's caller's SP, and its results */
-#define CELL_ECHO_TO_LIST 0x0015
+#define CELL_CALL_NUMBER 0x000d
 #define CELL_TAPE_BUFFER 0x001b
 #define CELL_CLOCK 0x001d /* hours, minutes, seconds */
 #define CELL_KEY 0x0025

@@ -11,6 +11,7 @@
 #include "daemon/machine/routing.h"
 
 #define SILENCE_S 1.0
+#define CALL_PUNCH 4
 #define READY 0xff
 #define LAST_CURSOR_FUNCTION 8
 
@@ -333,10 +334,25 @@ static enum kc_verdict driver_returned(struct kc *kc, struct kc_trap *trap)
 	return KC_GO_ON;
 }
 
+/* A driver that PUNCH and LIST share has one job at a time, for the one that CALL 5 named first. */
+static enum device device_meant(struct errands *errands, enum device watched)
+{
+	const struct kc *kc = &errands->machine->kc;
+
+	if (watched != DEVICE_LIST ||
+	    table_selected(kc, DEVICE_PUNCH) != table_selected(kc, DEVICE_LIST) ||
+	    errand_of(errands, TURN, DEVICE_LIST, false)->job)
+		return watched;
+	if (errand_of(errands, TURN, DEVICE_PUNCH, false)->job ||
+	    kc->memory[CELL_CALL_NUMBER] == CALL_PUNCH)
+		return DEVICE_PUNCH;
+	return watched;
+}
+
 static enum kc_verdict driver_entered(struct kc *kc, struct kc_trap *trap)
 {
 	struct errands *errands = trap->arg;
-	enum device device = (enum device)(trap - errands->driver_traps);
+	enum device device = device_meant(errands, (enum device)(trap - errands->driver_traps));
 	struct errand *turn = errand_of(errands, TURN, device, device == DEVICE_READER);
 	uint8_t function = kc_get(kc, regAF) >> 8;
 
