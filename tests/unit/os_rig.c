@@ -97,13 +97,14 @@ static const struct tape_block *play(void *arg)
 	return rig->tape_played < rig->tape_size ? &rig->tape[rig->tape_played++] : NULL;
 }
 
-static void record(void *arg, const struct tape_block *block, bool first)
+static bool record(void *arg, const struct tape_block *block, bool first)
 {
 	struct os_rig *rig = arg;
 
 	assert_true(rig->saved_size < RIG_BLOCKS_MAX);
 	rig->long_leads |= (uint32_t)first << rig->saved_size;
 	rig->saved[rig->saved_size++] = *block;
+	return true;
 }
 
 /* The deck knows only good blocks; this stands before it and spoils some. */

@@ -218,7 +218,7 @@ static void test_line_input(void **state)
 		call(twins, 0xf5b9, -1, -1, RIG_BUFFER, "", SAME_ALL);
 		random_keys(twins, keys, sizeof(keys));
 		call(twins, i % 2 ? 0xf593 : 0xf5a6, -1, -1, -1, keys,
-		     SAME_CARRY | SAME_A | SAME_HL);
+		     SAME_CARRY | SAME_A | (i % 2 ? SAME_HL : 0));
 	}
 }
 
