@@ -9,6 +9,7 @@
 #include "tests/unit/unit.h"
 
 #define CALL_5 0x0005
+#define CELL_CTRL_P 0x0015
 
 /* Where the rig's own things lie. */
 #define RIG_COMMANDS 0x3000 /* for os_rig_add_command */

@@ -58,7 +58,7 @@ static void test_failing_list_ends_ctrl_p(void **state)
 
 	assert_error(os_rig_call5(rig, 2, 0x10), 8);
 	assert_true(os_rig_shows(rig, "BOS-error: LIST"));
-	assert_int_equal(rig->kc.memory[CELL_ECHO_TO_LIST], 0);
+	assert_int_equal(rig->kc.memory[CELL_CTRL_P], 0);
 }
 
 static void test_window_wraps_and_scrolls(void **state)

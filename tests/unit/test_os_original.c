@@ -277,7 +277,7 @@ static void test_errors(void **state)
 	for (unsigned error = 0; error <= 16; error++) {
 		struct registers in = { (error == 16 ? 0xff : error) << 8, error % 4 << 9, 1, 2 };
 
-		twins_poke(twins, CELL_ECHO_TO_LIST, error == 3);
+		twins_poke(twins, CELL_CTRL_P, error == 3);
 		twins_call(twins, OS_REPORT_ERROR, in, "", SAME_ALL);
 		in.af |= KC_CARRY;
 		twins_call(twins, OS_REPORT_ERROR, in, "", SAME_CARRY | SAME_ZERO);
@@ -310,7 +310,7 @@ static void test_devices(void **state)
 			rig->driver_input = "input";
 		}
 		call5(twins, 8, twins_random(twins, 256) | (i % 3 ? 0xfc : 0), "");
-		twins_poke(twins, CELL_ECHO_TO_LIST, !twins_random(twins, 4));
+		twins_poke(twins, CELL_CTRL_P, !twins_random(twins, 4));
 		call5(twins, TWINS_PICK(twins, numbers), 0x0300 | (1 + twins_random(twins, 4) * 9),
 		      "K");
 		call(twins, TWINS_PICK(twins, entries), -1, 'x', -1, "K",
