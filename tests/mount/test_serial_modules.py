@@ -26,6 +26,10 @@ txwait: in a,(0e1h)
 errors: ld a,1
         out (0e1h),a
         in a,(0e1h)
+        push af
+        xor a
+        out (0e1h),a
+        pop af
         and 70h
         ret
 lines:  ld a,10h
