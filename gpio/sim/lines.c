@@ -7,6 +7,9 @@
 
 #define BOUNCES 20
 #define BOUNCE_NS 200
+/* A driver that waits for a handshake takes this long to react, so a trace shows cause and effect.
+ */
+#define REACTION_NS NS_PER_US
 #define STALL_NS (5 * NS_PER_MS)
 
 static struct sim *sim_of(struct port *port)
@@ -257,6 +260,9 @@ static int lines_wait(struct port *port, struct edge *edges, int64_t until_ns, i
 			break;
 		step(sim, until_ns, limit_ns);
 	}
+	if (sim->model->speed_is_real && !sim->real && patience_ns && until_ns == TIME_NEVER &&
+	    sim->input_changes != changes)
+		advance(sim, sim->now_ns + REACTION_NS);
 	count = sim->edge_count;
 	memcpy(edges, sim->edges, count * sizeof(*edges));
 	sim->edge_count = 0;

@@ -54,6 +54,9 @@ def test_each_value_gives_one_strobe_with_the_documented_timing(start: Start) ->
     for fall in punch.edges("RUF", 0):
         assert punch.steady_ns(data, fall) >= 11000
         assert [punch.level(f"KOM{n}", fall) for n in (1, 2, 3)] == [0, 1, 1]
+    for ruf_low, end_low, ruf_high, end_high in zip(*(
+            punch.edges(wire, level) for level in (0, 1) for wire in ("RUF", "END")), strict=True):
+        assert ruf_low < end_low < ruf_high < end_high
     assert all(changes[-1][1] == 1 for changes in punch.changes.values())
 
 
@@ -95,6 +98,14 @@ def test_a_sparse_image_is_punched_whole_or_fails_loudly(kc: Kcd, head: bytes, t
         kc.sim("SIFA clear")
         kc.run("cat sparse > $KC/PUNCH")
     assert kc.received("SIFA") == tape
+
+
+def test_a_readers_trace_shows_each_row_as_end_falls(start: Start) -> None:
+    kc = start(trace=True)
+    kc.write("sim/SIFE", ALL_BYTES)
+    assert kc.read("READER") == ALL_BYTES
+    kc.wait_idle("READER")
+    assert Vcd(kc.trace("SIFE")).latched("END", inverted=True) == ALL_BYTES
 
 
 def test_a_reader_takes_no_more_than_was_asked_for(kc: Kcd) -> None:
