@@ -114,11 +114,9 @@ static void run_freely(struct kc *kc)
 {
 	Z80EX_CONTEXT *cpu = kc->cpu;
 
-	while (kc->t < kc->limit) {
-		int t_states = z80ex_step(cpu);
-
-		kc->t += t_states;
-	}
+	do
+		kc->t += z80ex_step(cpu);
+	while (kc->t < kc->limit);
 	if (z80ex_last_op_type(cpu))
 		step(kc);
 }

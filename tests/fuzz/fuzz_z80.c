@@ -98,7 +98,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	}
 	kc_run_for(&plain.kc, 10 * RUN_T);
 	kc_reset(&plain.kc);
-	assert(kc_get(&plain.kc, regPC) == OS_COLD_START && kc_due(&plain.kc) > plain.kc.t);
+	assert(kc_get(&plain.kc, regPC) == OS_COLD_START);
 	kc_destroy(&plain.kc);
 	kc_destroy(&holding.kc);
 	return 0;

@@ -190,7 +190,8 @@ def test_a_program_waits_for_its_turn_at_a_loaded_driver(kc: Kcd) -> None:
 
 @pytest.mark.parametrize("driver, error, uncertain", [
     ("scf | ret", "EIO", 0), ("jr $", "ETIMEDOUT", 0), ("di | halt", "ETIMEDOUT", 0),
-    ("out (0),a | inc hl | jr $-1", "ETIMEDOUT", 1), ("jp 0F089h", "EIO", 0), ("jp 0F000h", "EIO", 0)])
+    ("out (0),a | inc hl | jr $-1", "ETIMEDOUT", 1), ("jp 0F089h", "EIO", 0),
+    ("jp 0F000h", "EIO", 0)])
 def test_a_broken_driver_fails_its_job_alone(start: Start, driver: str, error: str,
                                              uncertain: int) -> None:
     kc = start(z80.machine(more="timeout = 100ms"))
