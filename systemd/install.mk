@@ -29,6 +29,7 @@ $(call $1,744,$(BUILD)/kcd-cups,$(CUPS_BACKENDDIR)/kcd)
 $(call $1,644,systemd/kcd.service.in,$(PREFIX)/lib/systemd/system/kcd.service)
 $(call $1,644,systemd/kcd.sysusers,$(PREFIX)/lib/sysusers.d/kcd.conf)
 $(call $1,644,systemd/60-kcd.rules,$(PREFIX)/lib/udev/rules.d/60-kcd.rules)
+$(call $1,644,daemon/kcctl/kcctl.bash,$(PREFIX)/share/bash-completion/completions/kcctl)
 $(foreach f,$(wildcard docs/*.[158]),
 $(call $1,644,$f,$(MANDIR)/man$(subst .,,$(suffix $f))/$(notdir $f)))
 $(foreach f,$(wildcard docs/*.md docs/*.png docs/*.svg systemd/examples/*),

@@ -45,7 +45,8 @@ static void join_system_mounts(void)
 	int fd = open("/proc/1/ns/mnt", O_RDONLY | O_CLOEXEC);
 
 	if (fd < 0 || setns(fd, CLONE_NEWNS))
-		err(EXIT_FAILURE, "cannot reach the system's mounts; the unit must run this with `+`");
+		err(EXIT_FAILURE,
+		    "cannot reach the system's mounts; the unit must run this with `+`");
 	close(fd);
 }
 

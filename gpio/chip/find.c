@@ -76,7 +76,10 @@ static void explain_absence(const struct survey *survey, const char *wanted, str
 	if (survey->closed.err)
 		*why = survey->closed;
 	else if (!*survey->labels)
-		failure_set(why, ENODEV, "this computer has no GPIO chip; --sim runs without one");
+		failure_set(
+			why, ENODEV,
+			"cannot find %s: this computer has no GPIO chip; --sim runs without one",
+			*wanted ? wanted : "the Raspberry Pi's header");
 	else if (*wanted)
 		failure_set(why, ENODEV, "no GPIO chip has the label %s; set `chip` to one of: %s",
 		            wanted, survey->labels);

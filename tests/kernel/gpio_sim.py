@@ -132,11 +132,15 @@ class Analyser:
                 for poller in self.pollers:
                     poller()
                 self.rounds += 1
-                time.sleep(POLL_S)
+                time.sleep(POLL_S if self.pollers or self.is_lively() else 5 * TICK_S)
                 continue
             assert "LOST" not in text
             for seconds, micros, number, kind, value in EVENT.findall(text):
                 self.note(int(seconds + micros), int(number) - self.chip.base, kind, int(value))
+
+    def is_lively(self) -> bool:
+        """Each round costs the host some time, so there are few while nothing happens."""
+        return bool(self.changes) and now_us() - self.changes[-1].time_us < 200_000
 
     def note(self, time_us: int, line: int, kind: str, value: int) -> None:
         level = value if kind == "set" else None
@@ -155,7 +159,7 @@ class Analyser:
         target = self.rounds + 2
         while self.rounds < target:
             assert self.thread.is_alive()
-            time.sleep(POLL_S)
+            time.sleep(TICK_S)
 
     def history(self, line: int) -> list[int | None]:
         self.catch_up()

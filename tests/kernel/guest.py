@@ -1,8 +1,12 @@
 """Fixtures for the tests that run inside the guest; pytest loads this as a plugin."""
 
+import fcntl
 import os
+import re
 import signal
+import struct
 import subprocess
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -13,12 +17,17 @@ from gpio_sim import Analyser, Chip
 from kcd import BUILD, PATIENCE_S, key_values, wait_for
 
 ALL_BYTES = bytes(range(256))
+RNDADDENTROPY = 0x40085203
 
 
 def pytest_configure() -> None:
     """These tests install packages and add users, which must never hit a real computer."""
     if "User Mode Linux" not in Path("/proc/cpuinfo").read_text():
         raise pytest.UsageError("these tests run only in the guest; use `make test-kernel`")
+    # The guest has no noise of its own, and cupsd waits for random numbers.
+    seed = Path("/run/job/seed").read_bytes()
+    with open("/dev/random", "wb") as pool:
+        fcntl.ioctl(pool, RNDADDENTROPY, struct.pack("ii", 8 * len(seed), len(seed)) + seed)
 
 
 def attempt(*command: str | Path) -> "subprocess.CompletedProcess[str]":
@@ -31,6 +40,15 @@ def run(*command: str | Path) -> str:
     result = attempt(*command)
     assert result.returncode == 0, result.stdout
     return result.stdout
+
+
+def await_output(words: str, command: Callable[[], str]) -> str:
+    """Like wait_for, but with few tries, because each program takes the guest long to start."""
+    for pause_s in [0.2, 0.5, 1, 2, 4, 8, 16, 32]:
+        time.sleep(pause_s)
+        if re.search(words, output := command()):
+            return output
+    raise AssertionError(f"no {words!r} in:\n{output}")
 
 
 class Mount:
@@ -117,6 +135,9 @@ class Service(Mount):
 
     def show(self, name: str) -> str:
         return run("systemctl", "show", "--value", "-p", name, "kcd").strip()
+
+    def await_status_line(self, words: str) -> None:
+        await_output(words, lambda: self.show("StatusText"))
 
     def journal(self) -> str:
         run("journalctl", "--sync")

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import cables
-from guest import ALL_BYTES, Service, attempt, run
+from guest import ALL_BYTES, Service, attempt, await_output, run
 from kcd import wait_for
 
 LETTER = b"".join(b"line %d\n" % number for number in range(30))
@@ -39,7 +39,7 @@ StateDir {home}/state
 ErrorLog {home}/log
 AccessLog {home}/access
 PageLog {home}/pages
-Printcap
+Printcap {home}/printcap
 """
 
 
@@ -47,6 +47,8 @@ class Cups:
     def __init__(self, home: Path) -> None:
         self.home = home
         home.chmod(0o755)
+        for folder in ["spool", "spool/tmp", "cache", "state"]:
+            (home / folder).mkdir()
         (home / "cups-files.conf").write_text(FILES.format(home=home))
         self.start()
         self.call("lpadmin", "-p", "kc", "-E", "-v", "kcd:/kc")
@@ -56,8 +58,8 @@ class Cups:
         (self.home / "cupsd.conf").write_text(SERVER.format(home=self.home, dirty_s=dirty_s))
         self.process = subprocess.Popen(["cupsd", "-f", "-c", self.home / "cupsd.conf",
                                          "-s", self.home / "cups-files.conf"])
-        wait_for(lambda: "is running" in attempt("lpstat", "-h", self.home / "socket",
-                                                   "-r").stdout)
+        await_output("is running",
+                     lambda: attempt("lpstat", "-h", self.home / "socket", "-r").stdout)
 
     def stop(self, how: signal.Signals = signal.SIGTERM) -> None:
         self.process.send_signal(how)
@@ -70,15 +72,17 @@ class Cups:
         (self.home / "document").write_bytes(data)
         self.call("lp", "-d", "kc", *options, self.home / "document")
 
+    def await_lpstat(self, words: str, *options: str) -> str:
+        return await_output(words, lambda: self.call("lpstat", *options))
+
     def await_empty(self) -> None:
-        wait_for(lambda: self.call("lpstat", "-o") == "")
+        self.await_lpstat(r"\A\Z", "-l", "-o")
 
     def await_hold(self) -> str:
-        wait_for(lambda: "job-hold-until-specified" in self.call("lpstat", "-l", "-o"))
-        return self.call("lpstat", "-l", "-o")
+        return self.await_lpstat("job-hold-until-specified", "-l", "-o")
 
     def await_paper_out(self) -> None:
-        wait_for(lambda: "media-empty" in self.call("lpstat", "-l", "-p"))
+        self.await_lpstat("media-empty", "-l", "-p")
 
 
 @pytest.fixture
@@ -116,7 +120,7 @@ def test_paper_out_shows_and_the_job_goes_on(cups: Cups) -> None:
     printer("paper-out after 100")
     cups.submit(LETTER)
     cups.await_paper_out()
-    wait_for(lambda: "paper out" in cups.call("lpstat", "-p"))
+    cups.await_lpstat("paper out", "-p")
     backend = run("pgrep", "-P", str(cups.process.pid), "-f", "kcd:/kc").strip()
     assert run("ps", "-o", "user=,supgrp=", "-p", backend).split() == ["lp", "kc"]
     printer("ok")
@@ -196,7 +200,7 @@ def test_cancel_frees_the_printer(cups: Cups, service: Service) -> None:
 def test_a_job_waits_for_kcd_and_is_held_if_kcd_dies_in_it(cups: Cups, service: Service) -> None:
     service.stop()
     cups.submit(LETTER)
-    wait_for(lambda: "offline" in cups.call("lpstat", "-l", "-p"))
+    cups.await_lpstat("offline", "-l", "-p")
     service.start(cables.printer_config(), "--sim")
     cups.await_empty()
     assert paper() == PRINTED

@@ -62,7 +62,7 @@ def test_the_unit_is_sound_and_little_exposed(service: Service) -> None:
 
 def test_the_device_list_admits_what_kcd_uses_and_no_more(service: Service,
                                                           analyser: Analyser) -> None:
-    run("udevadm", "trigger", "--settle", "/dev/ttyS0")
+    run("udevadm", "trigger", "--action=add", "--settle", "/dev/ttyS0")
     os.mknod("/dev/other", stat.S_IFCHR, os.makedev(1, 11))
     os.chmod("/dev/other", 0o666)
     service.start("")
@@ -77,7 +77,7 @@ def test_the_device_list_admits_what_kcd_uses_and_no_more(service: Service,
 
 
 def test_a_tty_and_a_pty_work_inside_the_sandbox(service: Service) -> None:
-    run("udevadm", "trigger", "--settle", "/dev/ttyS0")
+    run("udevadm", "trigger", "--action=add", "--settle", "/dev/ttyS0")
     service.start(cables.section("LX86", interface="v24", tty="/dev/ttyS0", pty="/run/kcd/LX86"))
     descriptors = Path(f"/proc/{service.show('MainPID')}/fd")
     wait_for(lambda: "/dev/ttyS0" in [os.readlink(fd) for fd in descriptors.iterdir()])
@@ -97,7 +97,7 @@ def test_a_stop_sets_the_lines_idle_and_fails_each_writer(service: Service,
     service.start(cables.punch_config())
     assert service.show("StatusText") == "Idle"
     first = service.start_writer("PUNCH", b"\xff")
-    wait_for(lambda: "PUNCH waits for SIFA after 0 bytes: no END" in service.show("StatusText"))
+    service.await_status_line("PUNCH waits for SIFA after 0 bytes: no END")
     second = service.start_writer("PUNCH", b"\xff")
     service.await_status("PUNCH.queued", "1")
     run("systemctl", "stop", "kcd")
@@ -138,7 +138,7 @@ def test_the_watchdog_spares_a_daemon_whose_device_is_silent(service: Service) -
     with pytest.raises(TimeoutError):
         service.write("PUNCH", b"A")
     assert service.show("NRestarts") == "0"
-    wait_for(lambda: service.show("StatusText").startswith("PUNCH failed after 0 bytes"))
+    service.await_status_line("PUNCH failed after 0 bytes")
 
 
 def test_a_wrong_configuration_leaves_no_mount_and_no_loop(service: Service,
