@@ -90,6 +90,7 @@ static void up(const char *dir)
 	if (!clear_dead_mounts(dir))
 		errx(EXIT_FAILURE, "%s is mounted already; stop the kcd that was started by hand",
 		     dir);
+	umask(0);
 	if (mkdir(dir, 0555) && errno != EEXIST)
 		err(EXIT_FAILURE, "cannot make %s", dir);
 	set_immutable(dir, true);

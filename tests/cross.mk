@@ -17,8 +17,7 @@ test-cross:
 	@$(MAKE) --no-print-directory -j1 test-on-arm64 test-on-armhf
 
 test-on-%:
-	@root=$$(sh tests/sysroot $$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release) $* \
-		$(CROSS_LIBRARIES)) && \
+	@root=$$(sh tests/sysroot $(DEBIAN_RELEASE) $* $(CROSS_LIBRARIES)) && \
 	PKG_CONFIG_LIBDIR=$$root/usr/lib/$(TRIPLET_$*)/pkgconfig:$$root/usr/share/pkgconfig \
 	$(SUBMAKE) -Otarget BUILD=build/$* CC="$(TRIPLET_$*)-gcc --sysroot=$$root" \
 		AR=$(TRIPLET_$*)-ar $(if $(T),UNIT_NAMES='$(T)') \

@@ -8,13 +8,14 @@ KERNEL_PACKAGES := linux-source xz-utils flex bison bc systemd udev cups dpkg-de
 	debian-archive-keyring clang-tidy
 CI_TARGETS += test-kernel
 
-GUEST_PYTEST = bash tests/kernel/boot KCD_BUILD=$(BUILD) KCD_GPIOD_API=$(GPIOD_API) \
+# $(call guest_pytest,VARIABLE=VALUE)
+guest_pytest = bash tests/kernel/boot $1 KCD_BUILD=$(BUILD) KCD_GPIOD_API=$(GPIOD_API) \
 	LD_LIBRARY_PATH=$(GPIOD_LIBDIR) PYTHONPATH=tests/kernel:tests/lib \
 	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(PYTHON) -m pytest -c tests/kernel/pytest.ini $(T)
 GPIOD_LIBDIR = $(call pkg,--variable=libdir libgpiod)
 OTHER_GPIOD_PACKAGES = $(if $(filter 1,$(GPIOD_API)),\
-	bookworm-backports $(shell dpkg --print-architecture) libgpiod3,\
-	bookworm $(shell dpkg --print-architecture) libgpiod2) libgpiod-dev
+	bookworm-backports amd64 libgpiod3,bookworm amd64 libgpiod2) libgpiod-dev
+DEBIAN_RELEASE = $(shell sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
 
 .PHONY: kernel-packages kernel-clone test-kernel test-gpio test-other-gpiod test-service bench-syscalls
 
@@ -28,7 +29,7 @@ test-kernel: kernel-packages
 	@$(SUBMAKE) -Otarget test-service test-gpio test-other-gpiod
 
 test-gpio: all
-	$(GUEST_PYTEST) tests/kernel/test_gpio_*.py
+	@$(guest_pytest) tests/kernel/test_gpio_*.py
 
 test-other-gpiod:
 	@root=$$(sh tests/sysroot --alone $(OTHER_GPIOD_PACKAGES)) && \
@@ -42,7 +43,8 @@ kernel-clone:
 		env -u MAKEFLAGS make -s -j$(JOBS) -C $(BUILD)/clone >/dev/null; fi
 
 test-service: deb kernel-clone
-	$(GUEST_PYTEST) tests/kernel/test_service_*.py
+	@$(call guest_pytest,KCD_P910ND_ROOT=$$(sh tests/sysroot --alone $(DEBIAN_RELEASE) amd64 p910nd)) \
+		tests/kernel/test_service_*.py
 
 bench-syscalls: all
-	$(GUEST_PYTEST) -s tests/kernel/bench_syscalls.py
+	@$(guest_pytest) -s tests/kernel/bench_syscalls.py

@@ -37,7 +37,7 @@ class FarEnd:
 
     def result(self) -> bytes:
         self.analyser.catch_up()
-        assert self.complaints == []
+        assert self.complaints == [], self.complaints
         return bytes(self.received)
 
 

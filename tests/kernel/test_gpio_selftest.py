@@ -25,6 +25,7 @@ def fit(analyser: Analyser, *wires: tuple[int, int], grounded: int | None = None
             analyser.chip.pull(grounded, 0)
 
     analyser.pollers.append(conduct)
+    analyser.catch_up()
 
 
 def test_it_names_the_jumpers_refuses_and_then_passes_with_them(analyser: Analyser,

@@ -1,8 +1,10 @@
 """The installed back end under a real cupsd, which listens on a socket of its own."""
 
+import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 import time
@@ -91,7 +93,7 @@ def cups(service: Service) -> Iterator[Cups]:
     server = Cups(Path(tempfile.mkdtemp(dir="/run")))
     yield server
     server.stop()
-    print(*re.findall(r".*\[Job .*", (server.home / "log").read_text())[-40:], sep="\n")
+    print(*re.findall(r".*\[Job \d+\] (?!envp|argv).*", (server.home / "log").read_text())[-15:], sep="\n")
     shutil.rmtree(server.home)
 
 
@@ -167,8 +169,9 @@ def test_a_restart_of_cupsd_does_not_begin_a_job_again(cups: Cups, service: Serv
     service.await_status("LIST.state", "idle")
     cups.submit(b"next\n")
     wait_for(lambda: paper().endswith(b"next\r\n"))
-    # The back end of a cupsd that has crashed finishes its job.
-    assert paper() == (PRINTED if how == signal.SIGKILL else PRINTED[:100]) + b"next\r\n"
+    # After a crash the back end finishes its job. A stop kills it, and kcd ends the line.
+    first = PRINTED if how == signal.SIGKILL else PRINTED[:100] + b"\r\n"
+    assert paper() == first + b"next\r\n"
 
 
 def test_a_finished_job_that_cupsd_forgot_is_not_printed_again(cups: Cups) -> None:
@@ -212,3 +215,20 @@ def test_a_job_waits_for_kcd_and_is_held_if_kcd_dies_in_it(cups: Cups, service: 
     assert "stopped after at least" in cups.await_hold()
     wait_for(service.answers)
     assert paper() == b""
+
+
+def test_p910nd_prints_each_connection(service: Service) -> None:
+    """As the manual sets it up, but on the guest's loopback address."""
+    service.start(cables.printer_config(), "--sim")
+    program = Path(os.environ["KCD_P910ND_ROOT"], "usr/sbin/p910nd")
+    os.makedirs("/run/lock/p910nd", exist_ok=True)
+    with subprocess.Popen([program, "-d", "-i", "127.0.0.1", "-f", "/kc/LIST", "0"]) as server:
+        try:
+            wait_for(lambda: f":{9100:04X}" in Path("/proc/net/tcp").read_text())
+            for jobs in [1, 2]:
+                with socket.create_connection(("127.0.0.1", 9100)) as connection:
+                    connection.sendall(LETTER)
+                wait_for(lambda: paper() == PRINTED * jobs, paper)
+                service.await_status("LIST.state", "idle")
+        finally:
+            server.kill()

@@ -21,6 +21,7 @@ MEMBER, STRANGER = 4001, 4002
 def assert_down() -> None:
     """Not even root can write, and nothing is left where the mount was."""
     assert attempt("sh", "-c", "echo lost > /kc/LIST").returncode != 0
+    assert "No such file" in as_user(MEMBER, ["kc"], "cat /kc/STATUS").stdout
     assert not os.path.ismount("/kc")
     assert not os.path.exists("/kc") or os.listdir("/kc") == []
 
