@@ -40,8 +40,8 @@ def test_lines_turn_round_without_a_glitch(kcd: Daemon, analyser: Analyser) -> N
 
 @pytest.mark.skipif(not PACKAGE.exists(), reason="the 1987 driver package is not here")
 def test_the_drivers_of_1987_punch_and_read(kcd: Daemon, analyser: Analyser) -> None:
-    punch, reader = Punch(analyser, DATA, RUF, END), Reader(analyser, DATA, RUF, END)
-    # That driver counts the edge of /END, and sets the data about 11 us ahead of /RUF.
+    # They count the edge of /END without waiting for its rise, and lead with the data by 27 T.
+    punch, reader = Punch(analyser, DATA, RUF, END, True), Reader(analyser, DATA, RUF, END, True)
     punch.SETUP_US = 10
     reader.tape, reader.on = TAPE, False
     kcd.start(PORT)
