@@ -19,9 +19,10 @@ struct side {
 struct work {
 	struct comparison *comparison;
 	struct side model, tape;
-	uint8_t tracks; /* all, or all but one that seems stuck */
-	size_t a, b;    /* the rows before these are dealt with */
-	bool anchored;  /* a stretch has been found */
+	struct side model_core, tape_core; /* and without their blank ends */
+	uint8_t tracks;                    /* all, or all but one that seems stuck */
+	size_t a, b;                       /* the rows before these are dealt with */
+	bool anchored;                     /* a stretch has been found */
 	bool no_memory;
 };
 
@@ -116,14 +117,14 @@ static void pair(struct work *work, size_t size)
 			add(work, ROW_WRONG, work->a, work->tape.rows[work->b]);
 }
 
-/* Up to a[a_end] and b[b_end] no row has a partner. */
-static void skip(struct work *work, size_t a_end, size_t b_end, bool blanks_count)
+/* Up to a[a_end] and b[b_end] no row has a partner. Blank ones count only between others. */
+static void skip(struct work *work, size_t a_end, size_t b_end)
 {
 	for (; work->b < b_end; work->b++)
-		if (blanks_count || work->tape.rows[work->b])
+		if (work->b >= work->tape_core.start && work->b < work->tape_core.end)
 			add(work, ROW_EXTRA, work->a, work->tape.rows[work->b]);
 	for (; work->a < a_end; work->a++)
-		if (blanks_count || work->model.rows[work->a])
+		if (work->a >= work->model_core.start && work->a < work->model_core.end)
 			add(work, ROW_MISSING, work->a, 0);
 }
 
@@ -142,34 +143,26 @@ static void lead_in(struct work *work, size_t a, size_t b)
 {
 	size_t both = MIN(a - work->a, b - work->b);
 
-	if (differ_in_one_track(work, a - both, b - both, both)) {
-		skip(work, a - both, b - both, false);
-		pair(work, both);
-		return;
-	}
-
-	/* Blank rows that lie between others are data. */
-	struct side model = trimmed(work->model, 0xFF);
-
-	work->a = MIN(model.start, a);
-	skip(work, work->a, b, false);
-	skip(work, a, b, true);
+	if (!differ_in_one_track(work, a - both, b - both, both))
+		both = 0;
+	work->a = MIN(work->model_core.start, a - both);
+	skip(work, a - both, b - both);
+	pair(work, both);
 }
 
 static void lead_out(struct work *work)
 {
 	size_t both = MIN(work->model.end - work->a, work->tape.end - work->b);
 
-	if (differ_in_one_track(work, work->a, work->b, both))
+	if (work->anchored && differ_in_one_track(work, work->a, work->b, both))
 		pair(work, both);
-	skip(work, work->a, work->tape.end, false);
-	skip(work, trimmed(work->model, 0xFF).end, work->b, true);
+	skip(work, work->model.end, work->tape.end);
 }
 
 static void take_stretch(struct work *work, size_t a, size_t b, size_t size)
 {
 	if (work->anchored)
-		skip(work, a, b, true);
+		skip(work, a, b);
 	else
 		lead_in(work, a, b);
 	work->anchored = true;
@@ -195,8 +188,6 @@ static void walk(struct work *work, struct alignment *alignment)
 	}
 	if (a.start < a.end && b.start < b.end)
 		take_stretch(work, a.start, b.start, MIN(a.end - a.start, b.end - b.start));
-	if (!work->anchored)
-		work->a = trimmed(work->model, 0xFF).start;
 	lead_out(work);
 }
 
@@ -204,7 +195,7 @@ static void walk(struct work *work, struct alignment *alignment)
 static void forgive_stuck_leader(struct work *work)
 {
 	struct comparison *comparison = work->comparison;
-	struct side model = trimmed(work->model, 0xFF);
+	struct side model = work->model_core;
 	uint8_t stuck = ~work->tracks;
 	bool shows_in_data = false;
 	size_t kept = 0;
@@ -220,7 +211,7 @@ static void forgive_stuck_leader(struct work *work)
 		bool outside =
 			at->row < model.start + (at->kind == ROW_EXTRA) || at->row >= model.end;
 
-		if (!shows_in_data || !outside || at->kind == ROW_MISSING || at->found != stuck)
+		if (!shows_in_data || !outside || at->kind == ROW_MISSING || at->found & ~stuck)
 			comparison->differences[kept++] = *at;
 	}
 	/* If that was all, it is the finding. */
@@ -246,6 +237,8 @@ int compare_tapes(struct comparison *comparison, const struct tape *model, const
 			match_leader(work.tape, &work.model, at_end, leader);
 			match_leader(work.model, &work.tape, at_end, leader);
 		}
+		work.model_core = trimmed(work.model, 0xFF);
+		work.tape_core = trimmed(work.tape, 0xFF);
 		choose_tracks(&work, alignment);
 		walk(&work, alignment);
 		forgive_stuck_leader(&work);

@@ -12,6 +12,7 @@
 
 #define MEMORY_S 10.0   /* the time constant of the rate */
 #define PAUSE_MAX_S 3.0 /* a longer pause, as for new paper, says nothing about the speed */
+#define SPARE_COLUMNS 3 /* so that the echo of Ctrl-C does not start a new line */
 #define BAR_MIN 8
 #define BAR_MAX 40
 
@@ -81,13 +82,14 @@ void meter_format(const struct meter *meter, unsigned columns, bool utf8,
 {
 	char count[64], pace[sizeof(meter->reason) + 16], *at = line;
 
+	columns -= MIN(columns, SPARE_COLUMNS);
 	format_pace(meter, pace, sizeof(pace));
 	if (meter->total) {
 		int digits = snprintf(NULL, 0, "%" PRIu64, meter->total);
 		int size = snprintf(count, sizeof(count), "%*" PRIu64 "/%" PRIu64 " %s", digits,
 		                    meter->done, meter->total, meter->unit);
 		/* Room is kept for the pace, so that the bar's length does not change with it. */
-		int width = (int)columns - 8 - size - MAX((int)strlen(pace), 30);
+		int width = (int)columns - 7 - size - MAX((int)strlen(pace), 30);
 
 		if (width >= BAR_MIN)
 			at = format_bar(at, fmin((double)meter->done / (double)meter->total, 1),
@@ -96,7 +98,7 @@ void meter_format(const struct meter *meter, unsigned columns, bool utf8,
 		snprintf(count, sizeof(count), "%" PRIu64 " %s", meter->done, meter->unit);
 	}
 	stpcpy(stpcpy(at, count), pace);
-	cut(line, columns - 1);
+	cut(line, columns);
 }
 
 void meter_update(struct meter *meter, uint64_t done, const char *reason, int64_t now_ns)

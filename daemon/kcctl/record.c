@@ -1,7 +1,9 @@
 #include "daemon/kcctl/record.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
+#include <libgen.h>
 #include <limits.h>
 #include <pwd.h>
 #include <sha2.h>
@@ -77,9 +79,34 @@ static void make_folders_for(char *path)
 	}
 }
 
+static bool write_record(const struct record *record, int fd)
+{
+	char name[sizeof(record->file)];
+
+	return dprintf(fd,
+	               "file=%s\nlabel=%s\ntext=%d\ninstance=%s\njob=%" PRIu64 "\ndone=%" PRIu64
+	               "\nended=%d\nuncertain=%d\nsha256=%s\n",
+	               text_escape(name, sizeof(name), record->file), record->label, record->text,
+	               record->instance, record->job, record->done, record->ended,
+	               record->uncertain, record->checksum) > 0 &&
+	       !fsync(fd);
+}
+
+static void sync_folder_of(char *path)
+{
+	int fd = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	if (fd < 0)
+		return;
+	fsync(fd);
+	close(fd);
+}
+
+/* The older record must not outlive this, even a power cut: it tells of a row long passed. */
 int record_save(const struct record *record, const char *mount, struct failure *why)
 {
-	char path[PATH_MAX], draft[PATH_MAX + 8], name[sizeof(record->file)];
+	char path[PATH_MAX], draft[PATH_MAX + 8];
+	int err = 0;
 
 	record_path(mount, path);
 	make_folders_for(path);
@@ -87,23 +114,14 @@ int record_save(const struct record *record, const char *mount, struct failure *
 
 	int fd = mkstemp(draft);
 
-	if (fd < 0)
-		return failure_set(why, errno, "cannot write %s: %m", path);
-
-	bool failed = dprintf(fd,
-	                      "file=%s\nlabel=%s\ntext=%d\ninstance=%s\njob=%" PRIu64
-	                      "\ndone=%" PRIu64 "\nended=%d\nuncertain=%d\nsha256=%s\n",
-	                      text_escape(name, sizeof(name), record->file), record->label,
-	                      record->text, record->instance, record->job, record->done,
-	                      record->ended, record->uncertain, record->checksum) < 0 ||
-	              fsync(fd) || rename(draft, path);
-	int err = failed ? failure_set(why, errno, "cannot write %s: %m", path) : 0;
-
-	close(fd);
-	/* An older record would tell of a row that has long been passed. */
-	if (failed) {
-		unlink(draft);
+	if (fd < 0 || !write_record(record, fd) || rename(draft, path)) {
+		err = failure_set(why, errno, "cannot write %s: %m", path);
 		unlink(path);
 	}
+	if (fd >= 0 && err)
+		unlink(draft);
+	if (fd >= 0)
+		close(fd);
+	sync_folder_of(path);
 	return err;
 }

@@ -18,20 +18,30 @@ static void free_comparisons(struct comparison comparisons[PASSES_MAX])
 		comparison_free(&comparisons[i]);
 }
 
+/* Of two that are equally close to the others, the one that lacks fewer of their rows is better. */
+static uint64_t distance(const struct comparison *comparison)
+{
+	uint64_t extra = 0;
+
+	for (size_t i = 0; i < comparison->count; i++)
+		extra += comparison->differences[i].kind == ROW_EXTRA;
+	return ((uint64_t)comparison->count << 32) + extra;
+}
+
 static int choose_model(struct ballot *ballot, const struct tape *passes, struct failure *why)
 {
-	size_t fewest = SIZE_MAX;
+	uint64_t fewest = UINT64_MAX;
 	int err = 0;
 
 	for (size_t model = 0; model < ballot->count && fewest && !err; model++) {
 		struct comparison comparisons[PASSES_MAX] = { 0 };
-		size_t differences = 0;
+		uint64_t differences = 0;
 
 		for (size_t i = 0; i < ballot->count && !err; i++) {
 			if (i != model)
 				err = compare_tapes(&comparisons[i], &passes[model], &passes[i],
 				                    LEADER_OF_ANY, why);
-			differences += comparisons[i].count;
+			differences += distance(&comparisons[i]);
 		}
 		if (err || differences >= fewest) {
 			free_comparisons(comparisons);

@@ -11,10 +11,12 @@
 #include <unistr.h>
 
 #define CACHE_SIZE 509
+#define LOCALE_COUNT 2
 
 struct charset {
 	iconv_t to_set, to_ascii;
-	locale_t locale; /* iconv takes its transliterations from the thread's locale */
+	/* iconv transliterates by the thread's locale. C.UTF-8 knows more Latin, and C Cyrillic. */
+	locale_t locales[LOCALE_COUNT];
 	size_t preamble; /* what iconv puts before any text, such as a byte-order mark */
 	bool seven_bits;
 	struct glyph cache[CACHE_SIZE];
@@ -28,7 +30,7 @@ static const struct {
 	/* National sets such as DIN 66003 have letters in these places. */
 	{ '[', "(" },      { ']', ")" },     { '{', "(" },    { '}', ")" },    { '\\', "/" },
 	{ '|', "!" },      { '~', "-" },     { '@', "(at)" }, { '`', "'" },    { 0x00A7, "Par." },
-	{ 0x00B0, "deg" }, { 0x201E, "\"" }, { 0x201A, "'" }, { 0x2022, "*" },
+	{ 0x00B0, "deg" }, { 0x201E, "\"" }, { 0x201A, "'" }, { 0x2022, "*" }, { 0x2103, "degC" },
 };
 
 /* Returns the number of bytes, or 0 where iconv fails. */
@@ -86,7 +88,7 @@ static bool combines(struct charset *charset, uint32_t code, uint32_t first, uin
 	return false;
 }
 
-struct glyph charset_glyph(struct charset *charset, uint32_t code)
+const struct glyph *charset_glyph(struct charset *charset, uint32_t code)
 {
 	struct glyph *glyph = &charset->cache[code % CACHE_SIZE];
 
@@ -96,7 +98,21 @@ struct glyph charset_glyph(struct charset *charset, uint32_t code)
 		glyph->may_combine = glyph->size && (combines(charset, code, 0x0300, 0x0345) ||
 		                                     combines(charset, code, 0x3099, 0x309A));
 	}
-	return *glyph;
+	return glyph;
+}
+
+static bool transliterate(struct charset *charset, locale_t locale, uint32_t code,
+                          char text[STAND_IN_SIZE])
+{
+	locale_t before = uselocale(locale);
+	size_t size = convert_code(charset->to_ascii, code, false, text, STAND_IN_SIZE - 1);
+
+	uselocale(before);
+	text[size] = '\0';
+	for (size_t i = 0; i < size; i++)
+		if (text[i] < ' ' || text[i] > '~')
+			return false;
+	return size && strcmp(text, "?") != 0;
 }
 
 void charset_stand_in(struct charset *charset, uint32_t code, char text[STAND_IN_SIZE])
@@ -108,16 +124,10 @@ void charset_stand_in(struct charset *charset, uint32_t code, char text[STAND_IN
 		}
 	}
 
-	locale_t before = uselocale(charset->locale);
-	size_t size = convert_code(charset->to_ascii, code, false, text, STAND_IN_SIZE - 1);
-
-	uselocale(before);
-	text[size] = '\0';
-	for (size_t i = 0; i < size; i++)
-		if (text[i] < ' ' || text[i] > '~')
-			size = 0;
-	if (!size)
-		snprintf(text, STAND_IN_SIZE, "?");
+	for (size_t i = 0; i < LOCALE_COUNT; i++)
+		if (charset->locales[i] && transliterate(charset, charset->locales[i], code, text))
+			return;
+	snprintf(text, STAND_IN_SIZE, "?");
 }
 
 static const char *iconv_name(const char *name)
@@ -168,9 +178,8 @@ struct charset *charset_open(const char *name, unsigned bits, struct failure *wh
 		failure_set(why, errno, "iconv cannot transliterate: %m");
 		goto close_set;
 	}
-	charset->locale = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
-	if (!charset->locale)
-		charset->locale = newlocale(LC_CTYPE_MASK, "C", (locale_t)0);
+	charset->locales[0] = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+	charset->locales[1] = newlocale(LC_CTYPE_MASK, "C", (locale_t)0);
 	return charset;
 
 close_set:
@@ -184,8 +193,9 @@ void charset_close(struct charset *charset)
 {
 	if (!charset)
 		return;
-	if (charset->locale)
-		freelocale(charset->locale);
+	for (size_t i = 0; i < LOCALE_COUNT; i++)
+		if (charset->locales[i])
+			freelocale(charset->locales[i]);
 	iconv_close(charset->to_ascii);
 	iconv_close(charset->to_set);
 	free(charset);

@@ -26,7 +26,8 @@ struct charset;
 struct charset *charset_open(const char *name, unsigned bits, struct failure *why);
 void charset_close(struct charset *charset);
 
-struct glyph charset_glyph(struct charset *charset, uint32_t code);
+/* The result lasts until the next call. */
+const struct glyph *charset_glyph(struct charset *charset, uint32_t code);
 
 /* Printable ASCII for a character, such as "EUR"; "?" where nothing fits. */
 void charset_stand_in(struct charset *charset, uint32_t code, char text[STAND_IN_SIZE]);

@@ -55,7 +55,8 @@ static void take(struct input *input, uint32_t code, uint8_t size, struct charac
 	bool second_half = code == '\n' && input->after_cr;
 
 	input->pending_size -= size;
-	memmove(input->pending, input->pending + size, input->pending_size);
+	if (input->pending_size)
+		memmove(input->pending, input->pending + size, input->pending_size);
 	input->started = true;
 	input->after_cr = code == '\r';
 	/* `cat a b` leaves a mark in the middle. */
@@ -140,6 +141,10 @@ static size_t drain(struct input *input, bool last, struct character *items)
 
 size_t input_feed(struct input *input, uint8_t byte, struct character out[INPUT_OUT_MAX])
 {
+	if (byte >= ' ' && byte < 0x80 && input_is_plain(input)) {
+		out[0] = (struct character){ byte, 1 };
+		return 1;
+	}
 	input->pending[input->pending_size++] = byte;
 	return drain(input, false, out);
 }

@@ -14,8 +14,8 @@ struct output {
 static inline void output_add(struct output *out, const uint8_t *bytes, size_t size)
 {
 	assert(out->size + size <= ENCODER_OUT_MAX);
-	memcpy(out->bytes + out->size, bytes, size);
-	out->size += size;
+	for (size_t i = 0; i < size; i++)
+		out->bytes[out->size++] = bytes[i];
 }
 
 static inline void output_byte(struct output *out, uint8_t byte)

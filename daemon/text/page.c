@@ -13,13 +13,13 @@
 
 static void send(struct page *page, uint32_t code, struct output *out)
 {
-	struct glyph glyph = charset_glyph(page->charset, code);
+	const struct glyph *glyph = charset_glyph(page->charset, code);
 
 	if (!page->begun)
 		output_add(out, page->options->init.bytes, page->options->init.size);
 	page->begun = true;
 	page->page_used = code != '\f';
-	output_add(out, glyph.bytes, glyph.size);
+	output_add(out, glyph->bytes, glyph->size);
 }
 
 static void end_line(struct page *page, struct output *out)
@@ -87,7 +87,9 @@ static bool move(struct page *page, uint32_t code, struct output *out)
 
 static bool has(struct page *page, uint32_t code)
 {
-	return !uc_is_general_category(code, UC_CONTROL) && charset_glyph(page->charset, code).size;
+	bool is_control = code < ' ' || (code >= 0x7F && code < 0xA0);
+
+	return !is_control && charset_glyph(page->charset, code)->size;
 }
 
 static void replace(struct page *page, const char *text, struct output *out)
@@ -124,8 +126,8 @@ void page_flush(struct page *page, struct output *out)
 
 static void put_part(struct page *page, struct character part, struct output *out)
 {
-	uint32_t both = page->held.code ? uc_composition(page->held.code, part.code) : 0;
 	bool is_mark = part.code >= 0x300 && uc_is_general_category(part.code, UC_MARK);
+	uint32_t both = is_mark && page->held.code ? uc_composition(page->held.code, part.code) : 0;
 	char stand_in[STAND_IN_SIZE];
 
 	if (both && has(page, both)) {
@@ -141,7 +143,7 @@ static void put_part(struct page *page, struct character part, struct output *ou
 		return;
 	if (has(page, part.code)) {
 		page->held = part;
-		if (!charset_glyph(page->charset, part.code).may_combine)
+		if (!charset_glyph(page->charset, part.code)->may_combine)
 			page_flush(page, out);
 	} else if (is_mark) {
 		replace(page, mark_stand_in(page->base, part.code), out);
@@ -158,15 +160,13 @@ static bool is_invisible(uint32_t code)
 	       (code >= 0x80 && uc_is_property_default_ignorable_code_point(code));
 }
 
-void page_put(struct page *page, struct character character, struct output *out)
+static void put_in_parts(struct page *page, struct character character, struct output *out)
 {
 	ucs4_t parts[PARTS_MAX + UC_DECOMPOSITION_MAX_LENGTH] = { character.code };
 	size_t count = 1;
 
-	if (is_invisible(character.code))
-		return;
 	/* Takes marks off until the printer has what is left. */
-	while (parts[0] >= 0x80 && count < PARTS_MAX && !has(page, parts[0])) {
+	while (count < PARTS_MAX && !has(page, parts[0])) {
 		ucs4_t inner[UC_DECOMPOSITION_MAX_LENGTH];
 		int size = uc_canonical_decomposition(parts[0], inner);
 
@@ -179,6 +179,16 @@ void page_put(struct page *page, struct character character, struct output *out)
 	}
 	for (size_t i = 0; i < count; i++)
 		put_part(page, (struct character){ parts[i], i ? 0 : character.size }, out);
+}
+
+void page_put(struct page *page, struct character character, struct output *out)
+{
+	if (is_invisible(character.code))
+		return;
+	if (character.code < 0x80)
+		put_part(page, character, out);
+	else
+		put_in_parts(page, character, out);
 }
 
 void page_finish(struct page *page, struct output *out)
@@ -196,7 +206,7 @@ bool page_is_plain(const struct page *page, uint8_t byte)
 	if (byte < ' ' || byte > '~')
 		return false;
 
-	struct glyph glyph = charset_glyph(page->charset, byte);
+	const struct glyph *glyph = charset_glyph(page->charset, byte);
 
-	return glyph.size == 1 && glyph.bytes[0] == byte && !glyph.may_combine;
+	return glyph->size == 1 && glyph->bytes[0] == byte && !glyph->may_combine;
 }

@@ -190,6 +190,23 @@ def test_resume_takes_over_from_cp_only_on_the_users_word(start: Start) -> None:
     assert kc.received("SIFA") == TAPE
 
 
+def test_it_punches_even_where_it_can_keep_no_record(start: Start) -> None:
+    kc = bench(start)
+    (kc.folder / "state").write_text("a file in the folder's place")
+    assert "use --from" in kcctl(kc, "punch t.ptp") and kc.received("SIFA") == TAPE
+
+
+def test_the_check_follows_a_serial_punchs_format(start: Start) -> None:
+    kc = start("[assign]\nPUNCH = TTY\n[TTY]\ninterface = v24\ntxd = 14\nflow = none\n"
+               "baud = 50\nformat = 5N1.5\ncode = ita2\n")
+    (kc.folder / "ry").write_text("RY")
+    assert "TTY carries only 5 bits" in kcctl(kc, "punch ry", 3)
+    kcctl(kc, "punch --text ry")
+    kc.write("SETSIO", "TTY BITS 7\n")
+    kcctl(kc, "punch ry")
+    assert kc.wait_received("TTY", 5) == b"\x1f\x0a\x15RY"
+
+
 def test_a_signal_in_the_queue_leaves_the_running_job_alone(start: Start) -> None:
     kc = bench(start)
     with opened(kc / "PUNCH"):

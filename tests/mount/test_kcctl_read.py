@@ -66,11 +66,11 @@ def test_passes_report_the_rows_that_disagree_and_outvote_them(kc: Kcd) -> None:
              bytes(77) + ROWS[:299] + ROWS[300:] + bytes(9), ROWS[:500] + ROWS[499:]]
     output = passes(kc, tapes, 1)
     right, lost = f"{ROWS[99]:02X}", f"{ROWS[299]:02X}"
-    assert f"  row 110: read as {wrong:02X} {right} {right}, took {right}\n" in output
-    assert f"  row 310: read as {lost} -- {lost}, took {lost}\n" in output
-    assert f"  before row 511: read as -- -- {ROWS[499]:02X}, took no row\n" in output
+    assert f"  row 100: read as {wrong:02X} {right} {right}, took {right}\n" in output
+    assert f"  row 300: read as {lost} -- {lost}, took {lost}\n" in output
+    assert f"  before row 501: read as -- -- {ROWS[499]:02X}, took no row\n" in output
     assert "disagree on 3 rows, 0 without a majority" in output and "track" not in output
-    assert images(kc) == {"old.ptp": bytes(10) + ROWS,
+    assert images(kc) == {"old.ptp": ROWS,
                           **{f"old.ptp.pass{n}": tape for n, tape in enumerate(tapes, 1)}}
 
 

@@ -21,7 +21,7 @@ static void rate_and_time_left_follow_the_device(void **state UNUSED)
 	char line[METER_LINE_SIZE];
 	int64_t now_ns = punch_rows(&meter, 1005, 0);
 
-	meter_format(&meter, 72, false, line);
+	meter_format(&meter, 74, false, line);
 	assert_string_equal(line,
 	                    "#####---------------  25%  1005/4000 rows  50 rows/s  1:00 left");
 

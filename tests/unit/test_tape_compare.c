@@ -186,6 +186,22 @@ static void three_passes_outvote_a_fault_in_each(void **state UNUSED)
 	}
 }
 
+static void ignore_dispute(void *arg UNUSED, const struct dispute *dispute UNUSED)
+{
+}
+
+static void a_pass_that_broke_off_does_not_shorten_the_result(void **state UNUSED)
+{
+	struct tape passes[] = { { (uint8_t *)"DATA", 4, 0 },
+		                 { (uint8_t *)"DATA\0\0MORE", 10, 0 } };
+	struct tape result = { 0 };
+	struct failure why;
+
+	assert_int_equal(vote(&result, passes, 2, ignore_dispute, NULL, &why), 0);
+	assert_int_equal(result.size, 10);
+	expect(compared(&passes[0], result, LEADER_OF_80H), 6, ROW_EXTRA, 4);
+}
+
 static void a_label_is_read_back_on_any_wiring(void **state UNUSED)
 {
 	const char *text = "ABCDEFGHIJKLMNOPQRSTUVWXYZ 0123456789 .,:;!?'-+=*/()<>_#&%";
@@ -235,6 +251,7 @@ int main(void)
 		cmocka_unit_test(a_stuck_track_is_told_from_the_rest),
 		cmocka_unit_test(only_a_leader_may_differ_in_length),
 		cmocka_unit_test(three_passes_outvote_a_fault_in_each),
+		cmocka_unit_test(a_pass_that_broke_off_does_not_shorten_the_result),
 		cmocka_unit_test(a_label_is_read_back_on_any_wiring),
 		cmocka_unit_test(a_label_is_spelt_in_plain_capitals),
 	};

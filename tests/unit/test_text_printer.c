@@ -53,6 +53,7 @@ static void what_the_printer_lacks_is_replaced_and_counted(void **state UNUSED)
 {
 	assert_int_equal(PRINTS("Größe „5 €“ – é…\n", "Groesse \"5 EUR\" - e...\r\n"), 8);
 	assert_int_equal(PRINTS("Łódź ø ﬁ 中 한 ≠ ệ\n", "Lodz o fi ? ? =/= e\r\n"), 9);
+	assert_int_equal(PRINTS("Лента 20 ℃\n", "Lenta 20 degC\r\n"), 6);
 	assert_int_equal(PRINTS("a\u00ADb\u200Bc\uFEFF\n", "abc\r\n"), 0);
 }
 
