@@ -2,6 +2,7 @@
  * kcctl punch. It sends leader and trailer itself, through PUNCH.bare: kcd cannot tell a writer
  * that was killed from one that is done, and would put a trailer into the middle of the data.
  */
+#include <ctype.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
@@ -96,6 +97,14 @@ static void remember(struct punch *punch, const struct transfer *transfer, bool 
 		             why.text);
 }
 
+static bool needs_quotes(const char *word)
+{
+	for (; *word; word++)
+		if (!isalnum((uint8_t)*word) && !strchr("./_-+", *word))
+			return true;
+	return false;
+}
+
 static int report_stop(const struct punch *punch, const struct transfer *transfer,
                        const struct failure *why)
 {
@@ -116,7 +125,7 @@ static int report_stop(const struct punch *punch, const struct transfer *transfe
 		cli_complain(status, "the next row is uncertain: it may be on the tape or not");
 	return cli_complain(
 		status, "leave the tape in the punch%s, and go on with: kcctl punch --resume %s",
-		transfer->lost ? ", start kcd again" : "", file);
+		transfer->lost ? ", start kcd again" : "", needs_quotes(file) ? "FILE" : file);
 }
 
 static int send_rows(struct punch *punch)

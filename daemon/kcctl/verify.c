@@ -151,6 +151,9 @@ static void report_differences(const struct check *check)
 		cli_say(check->cli, "  and %zu more", comparison->count - next);
 	if (single_track(tracks))
 		reader_blame_track(check->cli, single_track(tracks), holes, gaps);
+	else if (kinds[ROW_WRONG] > check->image.size / 2)
+		cli_say(check->cli,
+		        "Most rows differ. Is it the right tape, and the right way round?");
 }
 
 static size_t blank_rows_at(const struct tape *tape, bool end)

@@ -94,6 +94,7 @@ def test_verify_names_the_first_wrong_missing_or_doubled_row(kc: Kcd) -> None:
     assert verify(ROWS[:412] + ROWS[411:500]) == [
         "The tape differs from t.ptp: 0 wrong, 100 missing and 1 extra of 600 rows.",
         f"  row 412 ({row:02X}h) is doubled", "  rows 501 to 600 are missing"]
+    assert "the right way round" in verify(ROWS[::-1])[-1]
     assert "All errors lie in track 3, as holes that are missing" in verify(
         bytes(each & ~4 for each in ROWS))[-1]
 
