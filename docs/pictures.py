@@ -77,7 +77,7 @@ class Diagram:
             self.line(f"M{self.x(time)} {DATA_Y + SWING + 3}V{AXIS_Y}", GREY,
                       'stroke-dasharray="2 4" opacity=".6"')
         self.span(RUF_Y - 16, self.changes[0], self.calls[0], "set-up", False)
-        self.span(END_Y - 16, self.calls[0], answer, "in the simulated punch", False)
+        self.span(END_Y - 16, self.calls[0], answer, "simulated punch", False)
         self.span(END_Y + SWING + 18, answer, release, "answer: only now does the row count", True)
 
     def axis(self) -> None:

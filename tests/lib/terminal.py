@@ -1,5 +1,7 @@
 """A real terminal for kcctl: a tmux server of the test's own."""
 
+import os
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -33,7 +35,9 @@ def terminal(kc: Kcd, command: str) -> Iterator[Terminal]:
     opened.tmux("new-session", "-d", "-x", "80", "-y", "24", "bash", "-c",
                 f"export XDG_STATE_HOME=$PWD; modes=$(stty -g); {command}; status=$?; "
                 '[ "$modes" = "$(stty -g)" ] && echo "exit $status, modes as before"; read')
+    group = int(opened.tmux("display-message", "-p", "#{pane_pid}"))
     try:
         yield opened
     finally:
-        opened.tmux("kill-server")
+        # The server ends with its pane. A mere hang-up can leave LeakSanitizer spinning at exit.
+        os.killpg(group, signal.SIGKILL)

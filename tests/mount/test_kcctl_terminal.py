@@ -61,6 +61,8 @@ def test_the_console_has_the_kcs_keys(kc: Kcd) -> None:
         kc.wait_status("LIST", state="waiting")
         tmux.press("C-c")
         assert writer.wait() == 1 and "STOP" in kc.wait_idle("LIST")["error"]
+        tmux.press("C-]")
+        tmux.wait_text("exit 0")
     assert "needs a terminal" in kcctl(kc, "console", 2)
 
 
