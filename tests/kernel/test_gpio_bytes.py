@@ -10,7 +10,6 @@ from cables import ACK, BUSY, END, PE, PRINTER_DATA, RUF, STROBE, TAPE_DATA, wor
 from far_ends import Printer, Punch, Terminal
 from gpio_sim import Analyser
 from guest import ALL_BYTES, Daemon
-from kcd import wait_for
 
 TXD, READY, RXD = 14, 15, 3
 SOME_BYTES = ALL_BYTES[::15]
@@ -99,8 +98,8 @@ def test_paper_out_waits_while_the_punch_goes_on(kcd: Daemon, analyser: Analyser
     printer.before_answer = lambda: printer.put(PE, len(printer.received) == 7)
     kcd.start(cables.printer_config() + cables.punch_config())
     writer = kcd.start_writer("LIST.raw", SOME_BYTES)
-    wait_for(lambda: kcd.status("LIST.reason") == "paper out" and
-               kcd.status("LIST.bytes") == "7")
+    kcd.await_status("LIST.bytes", "7")
+    kcd.await_status("LIST.reason", "paper out")
     kcd.send("PUNCH", SOME_BYTES)
     assert printer.result() == SOME_BYTES[:7]
     printer.put(PE, 0)

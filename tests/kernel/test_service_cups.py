@@ -93,7 +93,8 @@ def cups(service: Service) -> Iterator[Cups]:
     server = Cups(Path(tempfile.mkdtemp(dir="/run")))
     yield server
     server.stop()
-    print(*re.findall(r".*\[Job \d+\] (?!envp|argv).*", (server.home / "log").read_text())[-15:], sep="\n")
+    log = (server.home / "log").read_text()
+    print(*re.findall(r".*\[Job \d+\] (?!envp|argv).*", log)[-15:], sep="\n")
     shutil.rmtree(server.home)
 
 
