@@ -55,8 +55,8 @@ await_idle PUNCH
 cp "$kc/sim/SIFA" "$out/tape.ptp"
 echo "The punch made $(wc -c <"$out/tape.ptp") rows. The first ones after any blanks:"
 LC_ALL=C sed -n '1s/^ *//;1,20p' "$out/tape.ptp" >"$out/start.ptp"
-truncate -s '<24' "$out/start.ptp"
-"$build/kcctl" show "$out/start.ptp"
+truncate -s '<36' "$out/start.ptp"
+"$build/kcctl" show --across --width 36 "$out/start.ptp"
 
 step "cat /kc/READER | cmp - $file"
 cat "$out/tape.ptp" >"$kc/sim/SIFE"

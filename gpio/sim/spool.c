@@ -58,13 +58,18 @@ int spool_append(struct spool *spool, const void *bytes, size_t size)
 {
 	const uint8_t *from = bytes;
 
-	for (size_t i = 0; i < size; i++) {
+	while (size) {
 		int err = spool->in_tail == sizeof(spool->tail) ? write_tail(spool) : 0;
+		size_t room = sizeof(spool->tail) - spool->in_tail;
+		size_t count = size < room ? size : room;
 
 		if (err)
 			return err;
-		spool->tail[spool->in_tail++] = from[i];
-		spool->size++;
+		memcpy(spool->tail + spool->in_tail, from, count);
+		spool->in_tail += count;
+		spool->size += count;
+		from += count;
+		size -= count;
 	}
 	return 0;
 }
