@@ -258,11 +258,11 @@ static int judge_call(struct guests *guests, bool idle, struct failure *why)
 		name, guests->guest->entry, byte_number(channel), (double)timeout_ns / NS_PER_S);
 }
 
+/* The OS is not re-entrant, so a program that works inside it is not interrupted either. */
 static bool may_call(struct guests *guests, struct guest *guest)
 {
 	struct machine *machine = guests->machine;
 	const struct kc *kc = &machine->kc;
-	bool in_os = !guests->program_idle && kc_get(kc, regPC) >= KC_OS;
 
 	if (machine->booting || (guest->entry != OS_CRT && (errands_in_driver(machine->errands) ||
 	                                                    keys_pressed(machine->keys))))
@@ -274,7 +274,9 @@ static bool may_call(struct guests *guests, struct guest *guest)
 		guests->program_idle = false;
 		return false;
 	}
-	return (guests->interruptible && !in_os) || kc->t - guest->waits_t >= PATIENCE_T;
+	if (kc->t - guest->waits_t >= PATIENCE_T)
+		guests->interruptible = guests->program_idle = true;
+	return guests->interruptible && (guests->program_idle || kc_get(kc, regPC) < KC_OS);
 }
 
 static void begin_call(struct guests *guests, struct guest *guest, struct channel *channel)

@@ -266,6 +266,17 @@ bool keys_serve(struct keys *keys, bool idle)
 	return changed;
 }
 
+void keys_release(struct keys *keys)
+{
+	struct kc *kc = &keys->machine->kc;
+
+	keys->stop_wanted = false;
+	keyboard_press(kc, keys->down, false);
+	keys->down = 0;
+	if (!keys->offered)
+		kc->memory[CELL_KEY] = 0;
+}
+
 void keys_discard(struct keys *keys)
 {
 	follow_offer(keys);
@@ -277,9 +288,7 @@ void keys_discard(struct keys *keys)
 		answer(keys, write, typed ? (ssize_t)write->size : -ECANCELED);
 	}
 	keys->taken = keys->queued;
-	keys->stop_wanted = false;
-	keyboard_press(&keys->machine->kc, keys->down, false);
-	keys->down = 0;
+	keys_release(keys);
 	console_wake_pollers(keys->machine->console);
 }
 

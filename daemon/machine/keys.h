@@ -25,6 +25,9 @@ bool keys_pressed(const struct keys *keys);
 /* Before each run. `idle` is the running program's. Returns true if the machine has a new key. */
 bool keys_serve(struct keys *keys, bool idle);
 
+/* Lets go of the matrix, so that a STOP for one program does not hit the next. */
+void keys_release(struct keys *keys);
+
 /* Forgets what was typed ahead, as Ctrl-C does on a terminal. */
 void keys_discard(struct keys *keys);
 void keys_press_stop(struct keys *keys);

@@ -1,12 +1,14 @@
 #include "daemon/machine/recorder.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/control.h"
 #include "daemon/log.h"
 #include "daemon/machine/guest.h"
+#include "daemon/machine/keys.h"
 #include "daemon/machine/pace.h"
 #include "emu/formats/winder.h"
 #include "fuse/fs.h"
@@ -85,6 +87,7 @@ static int take_program(struct recorder *recorder, const uint8_t *bytes, size_t 
 
 	if (!err) {
 		machine_drop_program(machine, "RUN");
+		keys_release(machine->keys);
 		leave_prompt(machine);
 		program_run(program, &machine->kc);
 		pace_hurry(machine->pace, HEAD_START_T);
@@ -228,7 +231,14 @@ static void door_release(struct fs_handle *handle)
 {
 	const struct door *door = handle->file;
 	struct upload *upload = handle->data;
+	struct failure why;
 
+	/* No close can fail for this: a shell closes once before any data, and touch writes none.
+	 */
+	if (!upload->size && !upload->lost && handle->flags & O_TRUNC) {
+		failure_set(&why, EINVAL, "the file is empty; nothing has changed");
+		control_refuse(door->recorder->machine->kcd, door->name, &why);
+	}
 	door->recorder->uploads -= upload->bytes != NULL;
 	free(upload->bytes);
 	free(upload);

@@ -69,6 +69,21 @@ bool head_is_plausible(const uint8_t head[TAPE_BLOCK_SIZE])
 	       little_word(&head[HEAD_LOAD]);
 }
 
+/* Some tools leave the name empty, or rubbish behind it. Then all else has to be right. */
+static bool has_address_count(const uint8_t *head, size_t size)
+{
+	return !memchr(head, '\n', size < HEAD_ADDRESS_COUNT ? size : HEAD_ADDRESS_COUNT) &&
+	       (size <= HEAD_ADDRESS_COUNT || (head[HEAD_ADDRESS_COUNT] | 1) == 3);
+}
+
+static bool is_kcc(const uint8_t *bytes, size_t size)
+{
+	if (size < TAPE_BLOCK_SIZE || head_is_plausible(bytes))
+		return size >= TAPE_BLOCK_SIZE;
+	return has_address_count(bytes, size) && head_size_needed(bytes) > 1 &&
+	       size - TAPE_BLOCK_SIZE - head_size_needed(bytes) <= TAPE_BLOCK_SIZE;
+}
+
 size_t head_size_needed(const uint8_t head[TAPE_BLOCK_SIZE])
 {
 	uint16_t load = little_word(&head[HEAD_LOAD]), end = little_word(&head[HEAD_END]);
@@ -217,7 +232,7 @@ static enum format recognise(const uint8_t *bytes, size_t size)
 	if ((size > BASIC_LENGTH && head_is_basic(bytes)) ||
 	    (whole && little_word(bytes) >= linked && little_word(bytes) < size))
 		return FORMAT_SSS;
-	if (size >= TAPE_BLOCK_SIZE && head_is_plausible(bytes))
+	if (is_kcc(bytes, size))
 		return FORMAT_KCC;
 	return linked && little_word(bytes) > size - 2 ? FORMAT_SSS : FORMAT_NONE;
 }
@@ -230,7 +245,8 @@ bool cassette_is_hopeless(const uint8_t *bytes, size_t size, bool takes_basic)
 	if (size < LINE_HEAD || !memcmp(bytes, CASSETTE_MAGIC, compared) ||
 	    hex_may_follow(bytes, size))
 		return false;
-	if (size < TAPE_BLOCK_SIZE ? starts_with_name(bytes, size) : head_is_plausible(bytes))
+	if (has_address_count(bytes, size) ||
+	    (size < TAPE_BLOCK_SIZE ? starts_with_name(bytes, size) : head_is_plausible(bytes)))
 		return false;
 	return !takes_basic || !(size < BASIC_LINE_MAX || head_is_basic(bytes) ||
 	                         follow_lines(bytes + 2, size - 2, &whole));

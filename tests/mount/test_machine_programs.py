@@ -7,7 +7,7 @@ import pytest
 import z80
 from calls import errno_of
 from fixtures import Start
-from kcd import GPL, KCD, Kcd
+from kcd import GPL, KCD, Kcd, wait_for
 
 # 10 PRINT "HELLO"
 BASIC_LINES = b'\x0e\x04\x0a\x00\x9e"HELLO"\x00\x00\x00'
@@ -63,6 +63,8 @@ def test_a_refused_file_leaves_machine_and_cassette_as_they_were(kc: Kcd) -> Non
     assert errno_of(lambda: kc.write("RUN", z80.kcc(bytes(9), load=0xbffc))) == "EFBIG"
     assert errno_of(lambda: kc.write("RUN", SSS)) == "EINVAL" and "CLOAD" in kc.status()["refused"]
     assert kc.run("echo nothing > $KC/RUN", check=False).returncode
+    kc.write("RUN", b"")
+    wait_for(lambda: "empty" in kc.status()["refused"])
     assert kc.read("SCREEN.raw") == before
     kc.write("CONST", "ST\n\n")
     kc.wait_screen("from tape")
@@ -94,6 +96,14 @@ def test_the_machine_loads_from_and_saves_to_tape(start: Start, system: str) -> 
     assert kc.read("TAPE") == b""
     kc.write("RUN", saved)
     assert "saved copy" in kc.screen()
+
+
+def test_a_stop_does_not_hit_the_next_program(kc: Kcd) -> None:
+    program = z80.kcc(z80.assemble("ld c,1 | call 5 | ld e,a | ld c,2 | call 5 | jr $"))
+    kc.ctl("stop")
+    kc.write("RUN", program)
+    kc.write("CONST.raw", "Q")
+    kc.wait_screen("\nQ")
 
 
 def test_stop_ends_the_wait_for_a_tape(kc: Kcd) -> None:

@@ -169,6 +169,15 @@ def test_a_driver_that_enters_itself_serves_linux(start: Start) -> None:
     assert kc.read("READER") == b"\1\2\3"
 
 
+def test_a_loaded_driver_works_beside_a_program_that_hangs(start: Start) -> None:
+    kc = start(z80.machine(more="speed = max") + DRIVERS)
+    z80.run(kc, z80.installing("ld hl,(0EFE5h) | jp (hl)"))
+    for hang in "di | halt", "di | inc hl | jr $-1", "ld a,7 | call 0F305h | jr $-5":
+        kc.write("RUN", z80.kcc(z80.assemble(hang, 0x500), load=0x500))
+        kc.write("LIST.raw", bytes(range(100)))
+    assert kc.received("CENTR") == 3 * bytes(range(100))
+
+
 def test_a_driver_may_pass_its_bytes_on_to_a_configured_one(kc: Kcd) -> None:
     z80.run(kc, z80.installing("res 5,c | ld hl,(0EFE5h) | jp (hl)"))
     kc.write("LIST.raw", "linux")

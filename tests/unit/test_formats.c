@@ -97,6 +97,20 @@ static void a_kcc_loads_past_a_wrong_end_address(void **state)
 	}
 }
 
+static void a_kcc_without_a_proper_name_needs_the_right_size(void **state)
+{
+	struct desk *desk = *state;
+
+	add_head(desk, 0x3ff);
+	fill(desk, 1, 0x100);
+	desk->file[HEAD_NAME_SIZE - 1] = 0x99;
+	assert_int_equal(as_program(desk), 0);
+	memset(desk->file, 0, HEAD_NAME_SIZE);
+	assert_int_equal(as_program(desk), 0);
+	fill(desk, 1, 0x100);
+	assert_int_equal(as_program(desk), -EINVAL);
+}
+
 static void a_file_cut_anywhere_before_its_end_is_refused(void **state)
 {
 	struct desk *desk = *state;
@@ -233,6 +247,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		AT_A_DESK(a_kcc_loads_past_a_wrong_end_address),
+		AT_A_DESK(a_kcc_without_a_proper_name_needs_the_right_size),
 		AT_A_DESK(a_file_cut_anywhere_before_its_end_is_refused),
 		AT_A_DESK(a_tap_is_read_as_the_os_would),
 		AT_A_DESK(a_wrong_end_does_not_hide_a_missing_block),
