@@ -33,6 +33,7 @@ struct job_output {
 	uint64_t batch_start;    /* `fed` before this batch */
 	bool batch_is_calls;     /* the pending write still waits for this batch */
 	bool finished;           /* the encoder's closing bytes have been batched */
+	bool cut;                /* a signal ended the last write before its end */
 	bool sent_any;
 	unsigned leader, trailer; /* rows left */
 	struct failure refusal;   /* the encoder's, which takes effect behind the batch */

@@ -128,7 +128,8 @@ static void batch_closing_bytes(struct job *job)
 	int count;
 
 	output->finished = true;
-	if (!output->encoder || !output->fed)
+	/* A text that was broken off gets no end, so that its rest can be sent after it. */
+	if (!output->encoder || !output->fed || (output->cut && !encoder_held(output->encoder)))
 		return;
 	start_batch(job);
 	count = encoder_finish(output->encoder, output->batch, &output->refusal);
@@ -162,6 +163,7 @@ static void answer_write(struct job *job)
 		cut_batch(job);
 	output->batch_is_calls = false;
 	count = output->fed - job->call.start;
+	output->cut = count < job->call.size;
 	job_answer(job, count || !job->call.size ? (ssize_t)count : -EINTR, NULL);
 }
 

@@ -134,6 +134,15 @@ def test_a_signal_between_cr_and_lf_leaves_the_character_whole(kc: Kcd) -> None:
     assert kc.received("CENTR") == b"ab\r\n"
 
 
+def test_a_text_whose_writer_is_killed_in_mid_line_gets_no_line_end(kc: Kcd) -> None:
+    kc.sim("CENTR paper-out after 30")
+    writer = kc.spawn(f"exec cat {GPL} > $KC/LIST")
+    kc.wait_status("LIST", state="waiting")
+    writer.kill()
+    kc.wait_status("LIST", state="idle", bytes=30, uncertain=0, error="")
+    assert kc.received("CENTR") == GPL.read_bytes()[:30]
+
+
 def test_a_cancel_between_cr_and_lf_makes_the_character_uncertain(kc: Kcd) -> None:
     kc.sim("CENTR paper-out after 3")
     with opened(kc / "LIST") as printer:
