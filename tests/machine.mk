@@ -1,4 +1,4 @@
-# make test-machine    the 1987 driver package on each OS; skips what is not at hand
+# make test-machine    the 1987 driver package on each OS, and random programs [KC_SEEDS=6]
 # make zexdoc          the Z80 instruction exerciser from KC_ROMS, which takes some minutes
 
 CI_TARGETS += test-machine

@@ -235,6 +235,8 @@ static int judge_call(struct guests *guests, bool idle, struct failure *why)
 			"write `reset` to CTL",
 			name, guests->guest->entry);
 	if (channel_stopping(channel) && grace_is_over(guests, idle)) {
+		if (input && acted)
+			channel_offer(channel); /* the reader may still move a row on */
 		if (input || !acted)
 			return 1;
 		return failure_set(why, EIO, "%s: byte %" PRIu64 " was offered and never answered",

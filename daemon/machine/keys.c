@@ -257,6 +257,8 @@ bool keys_serve(struct keys *keys, bool idle)
 	bool changed = work_matrix(keys);
 
 	follow_offer(keys);
+	if (machine->booting || kc->t < keys->quiet_t)
+		keys->progress_t = kc->t;
 	serve_writes(keys, idle && kc->spin.polls & SPIN_KEY);
 	if (keys_waiting(keys) && !keys_pressed(keys) && kc->t >= keys->quiet_t &&
 	    !machine->booting && !kc_calling(kc))

@@ -62,9 +62,8 @@ def test_keys_arrive_as_their_codes(start: Start) -> None:
     kc = start(z80.machine())
     z80.run(kc, KEY_LOGGER)
     with opened(kc / "CONST") as descriptor:
-        for piece in ("\ufeffa\r", "\nb\n\r←↑→↓\x7f\x1b"), (b"\xe2\x94", b"\x80"):
-            for part in piece:
-                os.write(descriptor, part.encode() if isinstance(part, str) else part)
+        for byte in "\ufeffa\r\nb\n\r←↑→↓\x7f\x1b─".encode():
+            os.write(descriptor, bytes([byte]))
     assert errno_of(lambda: kc.write("CONST", "Grüße")) == "EILSEQ"
     assert "U+00FC" in kc.status()["refused"]
     assert errno_of(lambda: kc.write("CONST", b"\xfc")) == "EILSEQ"

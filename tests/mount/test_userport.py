@@ -1,5 +1,7 @@
 """The user port on simulated lines, with the manual's example and small programs."""
 
+import signal
+
 import pytest
 
 import z80
@@ -59,6 +61,27 @@ def test_the_example_of_the_manual_prints(start: Start, system: str) -> None:
     kc.wait_status("PUNCH", bytes=2)
 
 
+@pytest.mark.threads
+def test_on_the_wall_clock_no_pulse_is_short_and_signals_double_nothing(start: Start) -> None:
+    kc = with_example(start)
+    kc.sim("userport speed 500")
+    (kc.folder / "text").write_bytes(2 * TEXT)
+    writer = kc.spawn("exec cat text > $KC/LIST.raw")
+    for size in 20, 40, 60:
+        kc.wait_received("userport", size)
+        writer.send_signal(signal.SIGSTOP)
+        writer.send_signal(signal.SIGCONT)
+    kc.wait_received("userport", 80)
+    writer.kill()
+    writer.wait()
+    status = kc.wait_idle("LIST")
+    assert kc.received("userport") == (2 * TEXT)[:int(status["bytes"])]
+    assert status["uncertain"] == "0"
+    trace = Vcd(kc.trace("userport"))
+    for fall, rise in zip(trace.edges("PIO7", 0), trace.edges("PIO7", 1), strict=True):
+        assert min(rise - fall, trace.steady_ns(z80.DATA_WIRES, fall)) >= 18 * z80.NS_PER_T
+
+
 @pytest.mark.parametrize("glitch", ["lose-edge", "double-edge", "bounce"])
 def test_a_bad_edge_doubles_and_loses_nothing(start: Start, glitch: str) -> None:
     kc = with_example(start)
@@ -78,8 +101,13 @@ def test_a_silent_printer_leaves_one_byte_uncertain(start: Start) -> None:
 @pytest.mark.parametrize("end", ["level", "pulse"])
 def test_end_reaches_the_ctc_and_ruf_is_released_first(start: Start, end: str) -> None:
     kc = with_driver(start, "sif1000-out", PUNCH, f"sim_end = {end}\n")
+    kc.sim("userport speed 100000")  # on the wall clock, no two changes have the same time
     kc.write("PUNCH", TEXT)
     assert kc.received("userport") == TEXT
+    kc.wait_idle("PUNCH")
+    trace = Vcd(kc.trace("userport"))
+    for fall, rise in zip(trace.edges("PIO7", 0), trace.edges("PIO7", 1), strict=True):
+        assert trace.steady_ns(z80.DATA_WIRES, rise) > rise - fall
 
 
 @pytest.mark.threads
