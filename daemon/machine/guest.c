@@ -281,14 +281,22 @@ static bool may_call(struct guests *guests, struct guest *guest)
 	return guests->interruptible && (guests->program_idle || kc_get(kc, regPC) < KC_OS);
 }
 
-static void begin_call(struct guests *guests, struct guest *guest, struct channel *channel)
+static int begin_call(struct guests *guests, struct guest *guest, struct channel *channel,
+                      struct failure *why)
 {
 	uint64_t t = guests->machine->kc.t;
 	struct guest_registers registers = { .af = FUNCTION_INPUT << 8 };
 
 	if (channel == &guest->out) {
+		int byte = userport_fit_byte(
+			guest->entry == OS_CRT ? NULL : guests->machine->userport,
+			guest->endpoint.name, channel->bytes[channel_done(channel)],
+			byte_number(channel) - 1, why);
+
+		if (byte < 0)
+			return byte;
 		registers.af = FUNCTION_OUTPUT << 8;
-		registers.bc = registers.de = channel->bytes[channel_done(channel)];
+		registers.bc = registers.de = byte;
 	}
 	if (guests->share_end_t <= guests->resume_t) {
 		guests->resume_t = t;
@@ -301,6 +309,7 @@ static void begin_call(struct guests *guests, struct guest *guest, struct channe
 	guests->give_up_ns = 0;
 	serial_modules_begin_byte(guests->machine->serial);
 	call_begin(&guests->call, guest->entry, &registers);
+	return 0;
 }
 
 /* Returns true if it has begun a call. */
@@ -329,8 +338,8 @@ static bool serve_transfer(struct guests *guests, struct guest *guest, struct ch
 		count_byte(guests);
 		return false;
 	} else if (may_call(guests, guest)) {
-		begin_call(guests, guest, channel);
-		return true;
+		if (!begin_call(guests, guest, channel, &why))
+			return true;
 	} else if (!timeout_t || machine->kc.t - guest->waits_t < timeout_t) {
 		pace_look_at(machine->pace, machine->kc.t + KC_HZ / 10);
 		return false;

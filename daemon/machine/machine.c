@@ -187,6 +187,7 @@ static bool add_parts(struct machine *machine, uint16_t stubs_address)
 	return machine->pace && machine->stubs && machine->routing && machine->errands &&
 	       machine->guests && machine->handover && machine->keys && machine->console &&
 	       machine->recorder && !assign_add_files(machine) &&
+	       !control_add_status(machine->kcd, routing_show_status, machine) &&
 	       !control_add_command(machine->kcd, "stop", press_stop, machine) &&
 	       !control_add_command(machine->kcd, "reset", press_reset, machine);
 }

@@ -8,6 +8,7 @@
 #include "daemon/machine/errand.h"
 #include "daemon/machine/guest.h"
 #include "daemon/machine/stubs.h"
+#include "daemon/machine/userport.h"
 
 #define SLOT_CRT 1
 #define SLOT_BAT 2
@@ -153,6 +154,23 @@ const char *machine_driver_name(struct kcd *kcd, enum device device, char name[1
 
 	machine_finish_boot(machine);
 	return routing_name(machine->routing, device, table_slot(&machine->kc, device), name);
+}
+
+void routing_show_status(FILE *out, void *arg)
+{
+	const struct machine *machine = arg;
+	char names[DEVICE_COUNT][16];
+
+	for (enum device device = DEVICE_READER; device < DEVICE_COUNT; device++) {
+		const char *name = machine_driver_name(machine->kcd, device, names[device]);
+		bool shown = stubs_find(machine->stubs, name) || strchr(name, '=');
+
+		for (enum device earlier = DEVICE_READER; earlier < device; earlier++)
+			shown |= !strcmp(names[earlier], name);
+		if (!shown &&
+		    routing_is_loaded(machine->routing, table_selected(&machine->kc, device)))
+			userport_show_driver(machine->userport, name, out);
+	}
 }
 
 int machine_route(struct kcd *kcd, enum device device, struct endpoint **endpoint,

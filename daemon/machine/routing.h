@@ -26,6 +26,9 @@ void routing_assign_resident(struct routing *routing, enum device device, uint16
 /* True for an entry that is none of CRT, BAT, HOST and the configured drivers. */
 bool routing_is_loaded(const struct routing *routing, uint16_t entry);
 
+/* For STATUS: what each loaded driver that is assigned can carry. `arg` is the machine. */
+void routing_show_status(FILE *out, void *arg);
+
 /* Adds ASGN and IOBYTE to the mount. */
 int assign_add_files(struct machine *machine);
 

@@ -295,6 +295,24 @@ bool userport_take_error(struct userport *userport, struct failure *why)
 	return userport && player_take_failure(userport->player, why);
 }
 
+int userport_fit_byte(const struct userport *userport, const char *name, uint8_t byte,
+                      uint64_t offset, struct failure *why)
+{
+	if (!userport)
+		return byte;
+
+	const struct driver driver = { .name = name, .rules = &userport->settings->rules };
+
+	return driver_fit_byte(&driver, byte, userport->settings->bits, offset, why);
+}
+
+void userport_show_driver(const struct userport *userport, const char *name, FILE *out)
+{
+	if (userport)
+		fprintf(out, "%s.bits=%d\n%s.high_bits=%s\n", name, userport->settings->bits, name,
+		        userport->settings->rules.strip ? "strip" : "refuse");
+}
+
 const struct wiring *userport_shared_wiring(const struct userport *userport)
 {
 	return userport && userport->link->port->shared ? &userport->link->section->wiring : NULL;

@@ -29,6 +29,7 @@ static CONFIG_PARSER(parse_rate)
 }
 
 static const char *const devices[] = { "centronics", "sif1000-out", "sif1000-in", "v24", NULL };
+static const char *const high_bits[] = { "refuse", "strip", NULL };
 static const char *const end_shapes[] = { "level", "pulse", NULL };
 
 static const struct config_key pins[] = {
@@ -41,6 +42,8 @@ static const struct config_key pins[] = {
 static const struct config_key keys[] = {
 	{ "outputs", parse_bits, FIELD(outputs) },
 	{ "strobes", parse_bits, FIELD(strobes) },
+	{ "bits", config_number, FIELD(bits), .min = 5, .max = 8 },
+	{ "high_bits", config_switch, FIELD(rules.strip), .choices = high_bits },
 	{ "timeout", config_time, FIELD(timeout_ns), .max = DAY_NS },
 	{ "idle", config_time, FIELD(idle_ns), .max = DAY_NS },
 	{ "sim_device", config_choice, FIELD(sim_device), .choices = devices },
@@ -54,6 +57,7 @@ static void defaults(struct section *section)
 	*(struct userport_settings *)section->settings = (struct userport_settings){
 		.outputs = 0xff,
 		.strobes = 0x80,
+		.bits = 8,
 		.timeout_ns = TIMEOUT_OF_MACHINE,
 		.idle_ns = 2 * NS_PER_S,
 		.sim_centibaud = 960000,
@@ -79,7 +83,7 @@ static void describe(const struct section *section, FILE *out)
 {
 	const struct userport_settings *settings = section->settings;
 
-	fprintf(out, "Z80 code may drive the bits %02Xh; the strobes are %02Xh", settings->outputs,
+	fprintf(out, "%d bits, outputs %02Xh, strobes %02Xh", settings->bits, settings->outputs,
 	        settings->strobes);
 }
 

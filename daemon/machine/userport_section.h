@@ -9,7 +9,9 @@
 #define TIMEOUT_OF_MACHINE (-1)
 
 struct userport_settings {
-	int outputs, strobes; /* a bit for each line of the PIO */
+	int outputs, strobes;      /* a bit for each line of the PIO */
+	int bits;                  /* of a byte, that the cable carries */
+	struct driver_rules rules; /* `strip` alone */
 	int64_t timeout_ns, idle_ns;
 	enum cable_device sim_device;
 	int sim_centibaud;

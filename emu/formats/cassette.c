@@ -159,6 +159,13 @@ static int append_hex(struct cassette *cassette, const uint8_t *bytes, size_t si
 	return err;
 }
 
+/* An SSS file's first link shows where it was made: at 0401h in ROM BASIC, at 2C01h in the other.
+ */
+static bool starts_like_sss(const uint8_t *bytes)
+{
+	return (bytes[3] | 1) == 0x05 || (bytes[3] | 1) == 0x2d;
+}
+
 /*
  * Each line of BASIC starts with the address of the next, and a program starts one byte into a
  * page. Returns how far these links hold, and in *whole whether they end as they should.
@@ -223,7 +230,9 @@ enum format {
 static enum format recognise(const uint8_t *bytes, size_t size)
 {
 	bool whole = false;
-	size_t linked = size > 2 ? follow_lines(bytes + 2, size - 2, &whole) : 0;
+	size_t linked = size > LINE_HEAD && starts_like_sss(bytes)
+	                        ? follow_lines(bytes + 2, size - 2, &whole)
+	                        : 0;
 
 	if (size >= CASSETTE_MAGIC_SIZE && !memcmp(bytes, CASSETTE_MAGIC, CASSETTE_MAGIC_SIZE))
 		return FORMAT_TAP;
@@ -248,8 +257,10 @@ bool cassette_is_hopeless(const uint8_t *bytes, size_t size, bool takes_basic)
 	if (has_address_count(bytes, size) ||
 	    (size < TAPE_BLOCK_SIZE ? starts_with_name(bytes, size) : head_is_plausible(bytes)))
 		return false;
-	return !takes_basic || !(size < BASIC_LINE_MAX || head_is_basic(bytes) ||
-	                         follow_lines(bytes + 2, size - 2, &whole));
+	if (!takes_basic || head_is_basic(bytes))
+		return !takes_basic;
+	return !starts_like_sss(bytes) ||
+	       (size >= BASIC_LINE_MAX && !follow_lines(bytes + 2, size - 2, &whole));
 }
 
 static int refuse_foreign(const char *formats, struct complaint *complaint)

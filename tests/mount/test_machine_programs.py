@@ -62,7 +62,8 @@ def test_a_refused_file_leaves_machine_and_cassette_as_they_were(kc: Kcd) -> Non
             assert kc.status()["refused"].startswith(name) and reason in kc.status()["refused"]
     assert errno_of(lambda: kc.write("RUN", z80.kcc(bytes(9), load=0xbffc))) == "EFBIG"
     assert errno_of(lambda: kc.write("RUN", SSS)) == "EINVAL" and "CLOAD" in kc.status()["refused"]
-    assert kc.run("echo nothing > $KC/RUN", check=False).returncode
+    for name in "RUN", "TAPE":
+        assert kc.run(f"echo garbage > $KC/{name}", check=False).returncode
     kc.write("RUN", b"")
     wait_for(lambda: "empty" in kc.status()["refused"])
     assert kc.read("SCREEN.raw") == before

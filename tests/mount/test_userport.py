@@ -90,6 +90,16 @@ def test_a_bad_edge_doubles_and_loses_nothing(start: Start, glitch: str) -> None
     assert kc.received("userport") == b"abcdefgh"
 
 
+def test_a_byte_that_the_cable_cannot_carry_is_refused_or_stripped(start: Start) -> None:
+    kc = with_example(start, "bits = 7\n")
+    assert kc.status()["PRN.bits"] == "7"
+    assert errno_of(lambda: kc.write("LIST.raw", b"ab\xe3d")) == "EILSEQ"
+    assert (kc.received("userport"), kc.wait_idle("LIST")["bytes"]) == (b"ab", "2")
+    kc = with_example(start, "bits = 7\nhigh_bits = strip\n")
+    kc.write("LIST.raw", b"ab\xe3d")
+    assert kc.received("userport") == b"abcd"
+
+
 def test_a_silent_printer_leaves_one_byte_uncertain(start: Start) -> None:
     kc = with_example(start, "timeout = 300ms\n")
     kc.sim("userport off after 5")
