@@ -8,6 +8,7 @@ TRIPLET_arm64 := aarch64-linux-gnu
 TRIPLET_armhf := arm-linux-gnueabihf
 CROSS_PACKAGES := gcc-$(TRIPLET_arm64) gcc-$(TRIPLET_armhf) libc6-dev-arm64-cross \
 	libc6-dev-armhf-cross qemu-user debian-archive-keyring
+DEBIAN_RELEASE = $(shell sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
 CROSS_LIBRARIES = $(sort $(filter lib%-dev,$(BUILD_PACKAGES) $(TEST_PACKAGES)))
 
 .PHONY: test-cross

@@ -13,7 +13,7 @@ import pytest
 
 import cables
 from cables import END, RUF, TAPE_DATA
-from far_ends import Punch
+from far_ends import Punch, Terminal
 from gpio_sim import TICK_S, Analyser, Chip, await_tick
 from guest import Daemon, attempt
 from kcd import BUILD, wait_for
@@ -98,6 +98,17 @@ def test_stale_edges_do_not_stand_for_a_punch_that_is_off(kcd: Daemon,
         kcd.write("PUNCH", TAPE)
     assert (kcd.status("PUNCH.bytes"), kcd.status("PUNCH.uncertain")) == ("0", "1")
     assert analyser.history(RUF) == [1, 0, 1]
+
+
+def test_serial_edges_that_the_kernel_dropped_are_reported(kcd: Daemon,
+                                                           analyser: Analyser) -> None:
+    terminal = Terminal(analyser, 14, 50)
+    kcd.start(cables.section("LX86", interface="v24", txd=14, rxd=15, baud=50))
+    assert kcd.status("LX86.overruns") == "0"
+    os.kill(kcd.pid, signal.SIGSTOP)
+    terminal.send(15, b"U" * 110)
+    os.kill(kcd.pid, signal.SIGCONT)
+    wait_for(lambda: kcd.status("LX86.overruns") != "0", lambda: kcd.status("LX86.overruns"))
 
 
 @pytest.mark.parametrize("label", ["pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1"])

@@ -1,6 +1,5 @@
 """The installed back end under a real cupsd, which listens on a socket of its own."""
 
-import os
 import re
 import shutil
 import signal
@@ -221,15 +220,13 @@ def test_a_job_waits_for_kcd_and_is_held_if_kcd_dies_in_it(cups: Cups, service: 
 def test_p910nd_prints_each_connection(service: Service) -> None:
     """As the manual sets it up, but on the guest's loopback address."""
     service.start(cables.printer_config(), "--sim")
-    program = Path(os.environ["KCD_P910ND_ROOT"], "usr/sbin/p910nd")
-    os.makedirs("/run/lock/p910nd", exist_ok=True)
-    with subprocess.Popen([program, "-d", "-i", "127.0.0.1", "-f", "/kc/LIST", "0"]) as server:
-        try:
-            wait_for(lambda: f":{9100:04X}" in Path("/proc/net/tcp").read_text())
-            for jobs in [1, 2]:
-                with socket.create_connection(("127.0.0.1", 9100)) as connection:
-                    connection.sendall(LETTER)
-                wait_for(lambda: paper() == PRINTED * jobs, paper)
-                service.await_status("LIST.state", "idle")
-        finally:
-            server.kill()
+    Path("/etc/default/p910nd").write_text(
+        'P910ND_NUM=0\nP910ND_OPTS="-f /kc/LIST -i 127.0.0.1"\nP910ND_START=1\n')
+    run("systemctl", "restart", "p910nd")
+    wait_for(lambda: f":{9100:04X}" in Path("/proc/net/tcp").read_text())
+    for jobs in [1, 2]:
+        with socket.create_connection(("127.0.0.1", 9100)) as connection:
+            connection.sendall(LETTER)
+        wait_for(lambda: paper() == PRINTED * jobs, paper)
+        service.await_status("LIST.state", "idle")
+    run("systemctl", "stop", "p910nd")

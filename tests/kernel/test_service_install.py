@@ -46,7 +46,7 @@ def assert_prints_with_the_example(prefix: str, analyser: Analyser) -> None:
     printer = Printer(analyser, cables.PRINTER_DATA, cables.STROBE, cables.ACK, cables.BUSY)
     shutil.copy(f"{prefix}/share/doc/kcd/examples/printer.conf", CONFIG)
     run("systemctl", "restart", "kcd")
-    assert as_user(4001, ["kc"], f"echo Hallo | {prefix}/bin/kcctl print").returncode == 0
+    assert as_user(4001, ["kc"], f"echo Hallo | {prefix}/bin/kcctl print -").returncode == 0
     assert printer.result() == b"Hallo\r\n"
 
 

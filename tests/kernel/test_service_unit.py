@@ -77,11 +77,16 @@ def test_the_device_list_admits_what_kcd_uses_and_no_more(service: Service,
     run("sh", "-c", "exec 3<>/dev/other && rm /dev/other")
 
 
-def test_a_tty_and_a_pty_work_inside_the_sandbox(service: Service) -> None:
+def test_a_tty_is_opened_and_read_back_inside_the_sandbox(service: Service) -> None:
+    """The guest's serial line takes any settings and keeps its own."""
     run("udevadm", "trigger", "--action=add", "--settle", "/dev/ttyS0")
-    service.start(cables.section("LX86", interface="v24", tty="/dev/ttyS0", pty="/run/kcd/LX86"))
-    descriptors = Path(f"/proc/{service.show('MainPID')}/fd")
-    wait_for(lambda: "/dev/ttyS0" in [os.readlink(fd) for fd in descriptors.iterdir()])
+    Path("/etc/kcd.conf").write_text(cables.section("LX86", interface="v24", tty="/dev/ttyS0"))
+    assert attempt("systemctl", "restart", "kcd").returncode != 0
+    assert "/dev/ttyS0 cannot do 9600 8N1" in service.journal()
+
+
+def test_a_pty_is_for_the_members(service: Service) -> None:
+    service.start(cables.section("LX86", interface="v24", txd=14, rxd=15, pty="/run/kcd/LX86"))
     assert as_user(MEMBER, ["kc"], "stty -F /run/kcd/LX86").returncode == 0
     assert as_user(STRANGER, [], "stty -F /run/kcd/LX86").returncode != 0
 

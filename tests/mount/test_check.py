@@ -63,7 +63,7 @@ def test_the_default_configuration_wires_nothing() -> None:
     assert "drives no pin" in run_kcd("--check", "-c", ROOT / "systemd/kcd.conf.in").stdout
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("example", EXAMPLES, ids=[path.stem for path in EXAMPLES])
 def test_an_example_is_safe_and_works(start: Start, tmp_path: Path, example: Path) -> None:
     assert "warning" not in check(tmp_path, example.read_text())
     kc = start(example.read_text())
