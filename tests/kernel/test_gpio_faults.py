@@ -104,11 +104,11 @@ def test_serial_edges_that_the_kernel_dropped_are_reported(kcd: Daemon,
                                                            analyser: Analyser) -> None:
     terminal = Terminal(analyser, 14, 50)
     kcd.start(cables.section("LX86", interface="v24", txd=14, rxd=15, baud=50))
-    assert kcd.status("LX86.overruns") == "0"
+    assert kcd.status("LX86.overrun_errors") == "0"
     os.kill(kcd.pid, signal.SIGSTOP)
     terminal.send(15, b"U" * 110)
     os.kill(kcd.pid, signal.SIGCONT)
-    wait_for(lambda: kcd.status("LX86.overruns") != "0", lambda: kcd.status("LX86.overruns"))
+    wait_for(lambda: kcd.status("LX86.overrun_errors") != "0")
 
 
 @pytest.mark.parametrize("label", ["pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1"])
