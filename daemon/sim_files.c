@@ -30,10 +30,13 @@ static const char *const glitches[] = {
 static void device_open(struct fs_handle *handle, struct fs_call *call)
 {
 	struct link *link = handle->file;
-
 	/* `>` changes a reader's tape, but takes nothing from a serial device that is sending. */
+	bool new_tape = handle->writes && handle->flags & O_TRUNC && !link->section->writes;
+
+	if (new_tape)
+		endpoint_unload(&link->endpoint);
 	if (handle->writes)
-		sim_load_begin(link->sim, handle->flags & O_TRUNC && !link->section->writes);
+		sim_load_begin(link->sim, new_tape);
 	fs_answer(call, 0);
 }
 
@@ -157,12 +160,9 @@ static int parse_after(char *rest, uint64_t *after, struct failure *why)
 
 static void clear(struct link *link)
 {
-	struct endpoint *endpoint = &link->endpoint;
-
 	sim_clear(link->sim);
 	serial_discard_input(link);
-	if (!endpoint->reader)
-		endpoint->kept_size = endpoint->kept_read = 0;
+	endpoint_unload(&link->endpoint);
 }
 
 static int run_order(struct link *link, const char *order, char *rest, struct failure *why)

@@ -43,6 +43,8 @@ static void show_driver(FILE *out, const struct link *link)
 	const char *name = section->name;
 
 	fprintf(out, "%s.interface=%s\n", name, section->type->name);
+	if (section->reads)
+		fprintf(out, "%s.kept=%zu\n", name, endpoint->kept_size - endpoint->kept_read);
 	fprintf(out, "%s.code=%s\n", name, tape_code_names[section->text.code]);
 	fprintf(out, "%s.high_bits=%s\n", name, section->rules.strip ? "strip" : "refuse");
 	fprintf(out, "%s.leader=%u\n", name,

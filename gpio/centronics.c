@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "gpio/handshake.h"
+#include "gpio/parallel.h"
 
 const struct centronics centronics_defaults = {
 	.setup_ns = 2 * NS_PER_US,
@@ -81,7 +81,7 @@ static int print_byte(struct handshake *handshake)
 
 void centronics_run(struct driver *driver)
 {
-	static const struct handshake_steps steps = { begin_job, print_byte };
+	static const struct parallel_steps steps = { begin_job, print_byte };
 	const struct centronics *times = driver->state;
 	struct handshake handshake = {
 		.driver = driver,
@@ -94,5 +94,5 @@ void centronics_run(struct driver *driver)
 		.debounce_ns = times->debounce_ns,
 	};
 
-	handshake_serve(&handshake, &steps);
+	parallel_serve(&handshake, &steps);
 }

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
 /* A level has no edge to wake us. It is polled without a pause at first, then ever more rarely. */
 #define SPIN_NS (20 * NS_PER_US)
@@ -18,6 +17,8 @@
 #define GUARD_SHARE 16
 #define GUARD_MIN_NS (10 * NS_PER_US)
 #define WARY_BYTES 64
+/* A device may still answer a byte that was given up. */
+#define ABANDONED_NS (2 * NS_PER_S)
 #define REST_NS (50 * NS_PER_MS)
 
 static const struct wiring *wiring_of(const struct handshake *handshake)
@@ -128,8 +129,10 @@ static int collect_strays(struct handshake *handshake, int64_t patience_ns)
 
 	if (count > handshake->owed)
 		handshake->noisy = true;
-	if (count > 0)
-		handshake->owed = false;
+	if (count > 0) {
+		handshake->row_lost |= handshake->abandoned && is_input(handshake);
+		handshake->owed = handshake->abandoned = false;
+	}
 	return count < 0 ? count : 0;
 }
 
@@ -164,6 +167,55 @@ static int await_clear_lines(struct handshake *handshake)
 	return HANDSHAKE_STOPPED;
 }
 
+static void expect_edge(struct handshake *handshake, bool abandoned)
+{
+	int64_t timeout_ns = handshake->driver->rules->timeout_ns ?: TIME_NEVER;
+
+	handshake->owed = handshake->answer_at_rest;
+	handshake->abandoned = handshake->owed && abandoned;
+	handshake->owed_until_ns =
+		clock_now_ns() + (abandoned ? clock_earlier(ABANDONED_NS, timeout_ns) : OWED_NS);
+}
+
+static int report_lost_row(struct handshake *handshake)
+{
+	if (!handshake->row_lost)
+		return 0;
+	handshake->row_lost = false;
+	channel_offer(handshake->channel);
+	return failure_set(&handshake->why, EIO,
+	                   "%s: a row came after /RUF was taken back, and was not read; wind the tape "
+	                   "back by one row",
+	                   handshake->driver->name);
+}
+
+int handshake_check_withdrawal(struct handshake *handshake)
+{
+	/* After the tape's end an answer is not waited for, but one that is there is a row. */
+	bool expected = handshake->abandoned;
+	int err;
+
+	handshake->abandoned = true;
+	err = collect_strays(handshake, 0);
+	handshake->abandoned &= expected;
+	return err ?: report_lost_row(handshake);
+}
+
+/* The last byte's edge must not come after the next byte is offered, be that in another job. */
+static int await_owed_edge(struct handshake *handshake)
+{
+	int64_t left_ns;
+	int err = 0;
+
+	while (!err && handshake->owed && (left_ns = handshake->owed_until_ns - clock_now_ns()) > 0)
+		err = channel_stopping(handshake->channel) ? HANDSHAKE_STOPPED
+		                                           : collect_strays(handshake, left_ns);
+	if (err)
+		return err;
+	handshake->owed = handshake->abandoned = false;
+	return report_lost_row(handshake);
+}
+
 /* Whether the watched edge leads back to rest, as the end of /ACK does. */
 static bool answer_ends_at_rest(const struct handshake *handshake)
 {
@@ -175,8 +227,10 @@ int handshake_await_ready(struct handshake *handshake)
 	int64_t guard_ns =
 		clock_earlier(handshake->answer_ns / GUARD_SHARE, handshake->debounce_ns);
 	bool guard_first = answer_ends_at_rest(handshake);
-	int err;
+	int err = await_owed_edge(handshake);
 
+	if (err)
+		return err;
 	if (handshake->wary) {
 		handshake->wary--;
 		guard_ns = handshake->debounce_ns;
@@ -188,19 +242,6 @@ int handshake_await_ready(struct handshake *handshake)
 	err = await_clear_lines(handshake);
 	port_delay(handshake->driver->port, guard_first || err ? 0 : guard_ns);
 	return err;
-}
-
-/* The last byte's edge must not come after the next byte is offered. */
-static int await_owed_edge(struct handshake *handshake)
-{
-	int64_t until_ns = clock_now_ns() + OWED_NS;
-	int64_t left_ns;
-	int err = 0;
-
-	while (!err && handshake->owed && (left_ns = until_ns - clock_now_ns()) > 0)
-		err = collect_strays(handshake, left_ns);
-	handshake->owed = false;
-	return err ?: await_clear_lines(handshake);
 }
 
 /* A line that bounces would acknowledge the next byte, so none is offered until it is quiet. */
@@ -223,10 +264,8 @@ static int await_quiet(struct handshake *handshake)
 
 int handshake_offer(struct handshake *handshake)
 {
-	int err = handshake->owed ? await_owed_edge(handshake) : 0;
+	int err = collect_strays(handshake, 0);
 
-	if (!err)
-		err = collect_strays(handshake, 0);
 	while (!err && handshake->noisy && handshake->answer_at_rest) {
 		err = await_quiet(handshake);
 		if (!err)
@@ -257,11 +296,6 @@ static int await_edge(struct handshake *handshake, int64_t patience_ns)
 	return count < 0 ? count : answered;
 }
 
-bool handshake_answered_late(struct handshake *handshake)
-{
-	return await_edge(handshake, 0) == 1;
-}
-
 static int grant_grace(struct handshake *handshake, int64_t now_ns)
 {
 	if (handshake->give_up_ns == TIME_NEVER && channel_stopping(handshake->channel))
@@ -290,9 +324,12 @@ int handshake_await_answer(struct handshake *handshake)
 		int64_t now_ns;
 
 		err = port_read(handshake->driver->port, handshake->status_lines | answer, &levels);
-		handshake->owed = !err && was_away && (levels & answer) == target;
-		if (err || handshake->owed)
+		if (err)
 			break;
+		if (was_away && (levels & answer) == target) {
+			expect_edge(handshake, false);
+			break;
+		}
 		was_away |= handshake->answer_at_rest && (levels & answer) != target;
 
 		/* The answer may have come with the objection, just before the lines were read. */
@@ -305,6 +342,8 @@ int handshake_await_answer(struct handshake *handshake)
 		                : bear_silence(handshake, "no", now_ns);
 		if (!err)
 			err = grant_grace(handshake, now_ns);
+		if (err && err != HANDSHAKE_TAPE_OVER)
+			expect_edge(handshake, true);
 		if (err)
 			return err;
 		patience_ns = EDGE_PATIENCE_NS + patience(handshake, now_ns);
@@ -313,8 +352,7 @@ int handshake_await_answer(struct handshake *handshake)
 	return err < 0 ? err : 0;
 }
 
-/* The data stays until the last handshake is over, unless that takes long. */
-static void await_rest(struct handshake *handshake)
+void handshake_await_rest(struct handshake *handshake)
 {
 	int64_t until_ns = clock_now_ns() + REST_NS;
 	uint64_t levels;
@@ -324,63 +362,9 @@ static void await_rest(struct handshake *handshake)
 		collect_strays(handshake, NS_PER_MS);
 }
 
-static int transfer(struct handshake *handshake, handshake_byte *byte)
+void handshake_idle(struct handshake *handshake)
 {
-	struct channel *channel = handshake->channel;
-	int err = 0;
-
-	while (!err && channel_done(channel) < channel->size)
-		err = byte(handshake);
-	if (err == HANDSHAKE_TAPE_OVER)
-		channel_end_of_input(channel);
-	port_sync_trace(handshake->driver->port);
-	return err;
-}
-
-static void finish(struct handshake *handshake, int err)
-{
-	if (err < 0 && !handshake->why.err)
-		failure_set(&handshake->why, EIO,
-		            "%s: its lines failed after %s %" PRIu64
-		            ": %s; is the GPIO chip still there?",
-		            handshake->driver->name, handshake->unit, handshake_offset(handshake),
-		            strerror(-err));
-	channel_finish(handshake->channel, err < 0 ? &handshake->why : NULL);
-	handshake->why.err = 0;
-}
-
-void handshake_serve(struct handshake *handshake, const struct handshake_steps *steps)
-{
-	struct port *port = handshake->driver->port;
-	bool claimed = false;
-	int err;
-
-	for (const struct objection *each = handshake->objections; each->reason; each++)
-		handshake->status_lines |= SIG_BIT(each->signal);
-
-	while (!handshake->driver->quit) {
-		switch (channel_task(handshake->channel)) {
-		case CHANNEL_NONE:
-			/* A chip that has gone fails at once; the next transfer will say so. */
-			if (collect_strays(handshake, TIME_NEVER))
-				clock_wait_until(clock_now_ns() + POLL_MAX_NS);
-			break;
-		case CHANNEL_BEGIN:
-			err = port_claim(port, &handshake->why);
-			claimed = !err;
-			finish(handshake, claimed ? steps->begin(handshake) : err);
-			break;
-		case CHANNEL_TRANSFER:
-			finish(handshake, transfer(handshake, steps->byte));
-			break;
-		case CHANNEL_END:
-			if (claimed) {
-				await_rest(handshake);
-				port_release(port);
-			}
-			claimed = false;
-			finish(handshake, 0);
-			break;
-		}
-	}
+	/* A chip that has gone fails at once; the next transfer will say so. */
+	if (collect_strays(handshake, TIME_NEVER))
+		clock_wait_until(clock_now_ns() + POLL_MAX_NS);
 }

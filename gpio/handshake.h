@@ -34,7 +34,10 @@ struct handshake {
 
 	uint64_t status_lines;
 	bool noisy;         /* a stray edge has come since the line was last known to be quiet */
-	bool owed;          /* the level has stood in for an edge, which may still come */
+	bool owed; /* the last byte's edge has not come, and still may */
+	bool abandoned; /* and that byte was given up, where otherwise the level had answered */
+	bool row_lost; /* a reader has answered after it was given up */
+	int64_t owed_until_ns; /* on the wall clock */
 	bool watching;      /* the wall clock counts for the present wait */
 	int64_t begun_ns;   /* the present wait, on the wall clock */
 	int64_t silent_ns;  /* since the device last said anything */
@@ -45,17 +48,6 @@ struct handshake {
 	struct failure why;
 };
 
-/* Reads like a timing diagram: moves channel->bytes[done] and counts it. */
-typedef int handshake_byte(struct handshake *handshake);
-
-struct handshake_steps {
-	int (*begin)(struct handshake *handshake); /* before a job's first byte */
-	handshake_byte *byte;
-};
-
-/* Serves the channel until the driver quits. */
-void handshake_serve(struct handshake *handshake, const struct handshake_steps *steps);
-
 int handshake_await_ready(struct handshake *handshake);
 
 /* The last step before the strobe: drops old edges, waits out a bounce, and offers the byte. */
@@ -64,8 +56,14 @@ int handshake_offer(struct handshake *handshake);
 /* Only an edge that came after handshake_offer counts, or the level where the edge was lost. */
 int handshake_await_answer(struct handshake *handshake);
 
-/* After an offer was taken back: whether the device answered all the same. */
-bool handshake_answered_late(struct handshake *handshake);
+/* After a reader's request was taken back: fails if it has answered all the same. */
+int handshake_check_withdrawal(struct handshake *handshake);
+
+/* At a job's end: the data stays until the last handshake is over, unless that takes long. */
+void handshake_await_rest(struct handshake *handshake);
+
+/* Between tasks: notes what the line does, until the port is woken or perhaps sooner. */
+void handshake_idle(struct handshake *handshake);
 
 /* The place of the present byte in the job, from 0. */
 uint64_t handshake_offset(struct handshake *handshake);

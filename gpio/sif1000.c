@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <inttypes.h>
 
-#include "gpio/handshake.h"
+#include "gpio/parallel.h"
 
 #define KOMS SIG_RANGE(SIG_KOM1, 3)
 
@@ -114,7 +114,6 @@ static int read_row(struct handshake *handshake)
 	const struct sif1000 *sif = handshake->driver->state;
 	struct port *port = handshake->driver->port;
 	uint64_t levels = 0;
-	bool late;
 	int err = handshake_await_ready(handshake);
 
 	if (err)
@@ -136,21 +135,14 @@ static int read_row(struct handshake *handshake)
 	port_delay(port, sif->hold_ns);
 
 	/* A reader that has not answered may have moved the tape all the same. */
-	late = err > 0 && handshake_answered_late(handshake);
-	if (late || err == -ETIMEDOUT || err == HANDSHAKE_STOPPED)
+	if (err == -ETIMEDOUT || err == HANDSHAKE_STOPPED)
 		channel_offer(handshake->channel);
-	if (late)
-		return failure_set(&handshake->why, EIO,
-		                   "%s: row %" PRIu64
-		                   " came just as /RUF was taken back, and was not "
-		                   "read; wind the tape back by one row",
-		                   handshake->driver->name, handshake_offset(handshake) + 1);
-	return err;
+	return err > 0 ? handshake_check_withdrawal(handshake) ?: err : err;
 }
 
 static void run(struct driver *driver, bool input)
 {
-	const struct handshake_steps steps = { send_command, input ? read_row : punch_row };
+	const struct parallel_steps steps = { send_command, input ? read_row : punch_row };
 	const struct sif1000 *sif = driver->state;
 	struct handshake handshake = {
 		.driver = driver,
@@ -163,7 +155,7 @@ static void run(struct driver *driver, bool input)
 		.debounce_ns = sif->debounce_ns,
 	};
 
-	handshake_serve(&handshake, &steps);
+	parallel_serve(&handshake, &steps);
 }
 
 void sif1000_run_output(struct driver *driver)

@@ -143,6 +143,8 @@ static void serve(struct hosts *hosts, enum device device)
 {
 	struct host *host = &hosts->devices[device];
 
+	if (channel_task(&host->linux_end.in) == CHANNEL_END || !TAILQ_EMPTY(&host->writers))
+		host->hung_up = false;
 	keep_output(host);
 	serve_far_readers(host);
 	keep_output(host);

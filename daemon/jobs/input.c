@@ -8,6 +8,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+bool endpoint_unload(struct endpoint *endpoint)
+{
+	if (endpoint->reader)
+		return false;
+	endpoint->kept_size = endpoint->kept_read = 0;
+	endpoint->kept_failure.err = 0;
+	endpoint->text_place = 0;
+	return true;
+}
+
 int input_new(struct job *job, struct failure *why)
 {
 	static const struct text_options defaults;
@@ -22,6 +32,7 @@ int input_new(struct job *job, struct failure *why)
 			free(input);
 			return -why->err;
 		}
+		decoder_resume(input->decoder, endpoint->text_place);
 	}
 	/* With nothing left of the last tape, this job is for a new one. */
 	if (endpoint->kept_read == endpoint->kept_size)
@@ -42,6 +53,8 @@ void input_transferred(struct job *job, const struct channel_report *report)
 	job->endpoint->kept_size = report->done;
 	job->endpoint->kept_ends = report->ended;
 	job->record->mark |= report->offered;
+	if (report->failure.err == EILSEQ || (report->failure.err == EIO && report->offered))
+		job->endpoint->kept_failure = report->failure;
 }
 
 static size_t rows_kept(struct job *job)
@@ -56,6 +69,7 @@ static size_t rows_kept(struct job *job)
 static void use_rows(struct job *job, size_t count)
 {
 	job->endpoint->kept_read += count;
+	job->endpoint->text_place = job->input->decoder ? decoder_place(job->input->decoder) : 0;
 	job->record->mark += 2 * count;
 }
 
@@ -72,6 +86,7 @@ static void decode(struct job *job)
 
 		if (decoder_ended(input->decoder) || (!rows_kept(job) && endpoint->kept_ends)) {
 			input->size += decoder_finish(input->decoder, out);
+			endpoint->text_place = 0;
 			input->finished = true;
 			break;
 		}
@@ -80,7 +95,9 @@ static void decode(struct job *job)
 		count = decoder_feed(input->decoder, endpoint->kept[endpoint->kept_read], out,
 		                     &why);
 		if (count < 0) {
-			/* The row stays, so that READER can still give it as it is. */
+			/* The reason names the row, and the next job starts behind it. */
+			endpoint->kept_read++;
+			endpoint->text_place = 0;
 			job_fail(job, &why);
 			input->finished = true;
 			break;
@@ -133,13 +150,25 @@ void input_deliver(struct job *job)
 		jobs_poll_soon(job->jobs);
 }
 
+void input_answer_failure(struct job *job)
+{
+	if (job->failure.err == job->endpoint->kept_failure.err)
+		job->endpoint->kept_failure.err = 0;
+	job_answer(job, -job->failure.err, NULL);
+}
+
 bool input_next(struct job *job)
 {
 	struct endpoint *endpoint = job->endpoint;
-	size_t size = job->call.size;
+	/* Any row may end a text or spoil it, and none behind that one must leave the tape. */
+	size_t size = job->input->decoder ? 1 : job->call.size;
 
 	if (!job->call.pending || rows_kept(job) || endpoint->kept_ends || job->input->finished)
 		return !job->closed;
+	if (endpoint->kept_failure.err) {
+		job_fail(job, &endpoint->kept_failure);
+		return false;
+	}
 	if (job_begins(job))
 		return true;
 	endpoint->kept_size = endpoint->kept_read = 0;

@@ -65,6 +65,9 @@ struct job {
 	struct job_output *output;
 	struct job_input *input;
 	enum job_task task;
+	/* A failed job's report. `touch`, which opens with O_NONBLOCK and does nothing, gives it back. */
+	uint64_t last_mark;
+	struct failure last_failure;
 	bool begun; /* the channel is owed an END */
 	bool over;  /* nothing more will move, and the lines are idle */
 	char reason[CHANNEL_REASON_SIZE], logged[CHANNEL_REASON_SIZE];
@@ -114,3 +117,4 @@ void input_transferred(struct job *job, const struct channel_report *report);
 bool input_next(struct job *job);
 /* Answers the pending read if there is anything for it, also while a transfer goes on. */
 void input_deliver(struct job *job);
+void input_answer_failure(struct job *job);

@@ -29,6 +29,9 @@ int job_take_turn(struct job *job, struct endpoint *endpoint, struct failure *wh
 	}
 	job->channel = job->request.input ? endpoint->in : endpoint->out;
 	job->record = record;
+	job->last_mark = record->mark;
+	if (job->request.nonblocking)
+		job->last_failure = record->failure;
 	record->number++;
 	record->mark = 0;
 	record->replaced = record->late_frames = 0;
@@ -88,6 +91,11 @@ static void conclude(struct job *job)
 	job->over = true;
 	record->failure = job->failure;
 	record->open = false;
+	if (job->last_failure.err && !job->failure.err) {
+		record->number--;
+		record->mark = job->last_mark;
+		record->failure = job->last_failure;
+	}
 	if (!job->failure.err)
 		return;
 	record->failed_number = record->number;
@@ -148,12 +156,15 @@ void job_step(struct job *job)
 		return;
 	if (job->output)
 		output_answer_failure(job);
+	else if (job->input)
+		input_answer_failure(job);
 	else
 		job_answer(job, -job->failure.err, NULL);
 }
 
 static void call(struct job *job, const uint8_t *bytes, size_t size)
 {
+	job->last_failure.err = 0;
 	job->call = (struct job_call){
 		.pending = true,
 		.bytes = bytes,

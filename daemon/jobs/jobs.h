@@ -8,7 +8,7 @@
 
 struct kcd;
 
-/* Also adds `cancel` to CTL. */
+/* Also adds `cancel` and `unload` to CTL. */
 int jobs_start(struct kcd *kcd, const char *mount_path, struct failure *why);
 
 /* Fails every job, also those that wait for their turn. */

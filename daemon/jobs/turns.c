@@ -124,7 +124,7 @@ void job_leave(struct job *job)
 	jobs_stir(job->jobs);
 }
 
-/* A job that never had its turn leaves the last job's count alone: `--resume` may need it. */
+/* A refused job leaves a failed one's report alone, because `--resume` may need that. */
 static void refuse(struct job *job, const struct failure *why)
 {
 	struct jobs *jobs = job->jobs;
@@ -132,8 +132,11 @@ static void refuse(struct job *job, const struct failure *why)
 	struct record *record = device == DEVICE_NONE ? NULL : records_get(jobs->records, device);
 
 	job->failure = *why;
-	if (record && !jobs->current[device] && !record->failure.err && !job->request.nonblocking)
+	if (record && !jobs->current[device] && !record->failure.err && !job->request.nonblocking) {
+		record->failed_number = ++record->number;
+		record->mark = record->replaced = record->late_frames = 0;
 		record->failure = *why;
+	}
 	if (!job->request.nonblocking || why->err != EBUSY || !record || !jobs->current[device])
 		control_refuse(jobs->kcd, record ? device_name(device) : "job", why);
 }
@@ -288,6 +291,19 @@ static int run_cancel(char *line, void *arg, struct failure *why)
 	return 0;
 }
 
+static int run_unload(char *line, void *kcd, struct failure *why)
+{
+	struct endpoint *endpoint;
+
+	if (*line)
+		return failure_set(why, EINVAL, "write `unload` alone, without `%s`", line);
+	if (machine_route(kcd, DEVICE_READER, &endpoint, why))
+		return -why->err;
+	if (!endpoint_unload(endpoint))
+		return failure_set(why, EBUSY, "%s is reading; end that job first", endpoint->name);
+	return 0;
+}
+
 int jobs_start(struct kcd *kcd, const char *mount_path, struct failure *why)
 {
 	struct jobs *jobs = calloc(1, sizeof(*jobs));
@@ -303,7 +319,8 @@ int jobs_start(struct kcd *kcd, const char *mount_path, struct failure *why)
 	ev_async_start(kcd->loop, &jobs->stir);
 
 	jobs->records = records_open(mount_path);
-	if (!jobs->records || control_add_command(kcd, "cancel DEVICE", run_cancel, jobs))
+	if (!jobs->records || control_add_command(kcd, "cancel DEVICE", run_cancel, jobs) ||
+	    control_add_command(kcd, "unload", run_unload, kcd))
 		return failure_no_memory(why);
 	return 0;
 }

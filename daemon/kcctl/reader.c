@@ -30,10 +30,25 @@ static int take_rows(struct transfer *transfer, struct tape *tape, FILE *copy, s
 	return (int)count;
 }
 
+/* A pass is for a whole tape, so rows that a read which was broken off has left do not belong. */
+static void unload(const struct cli *cli)
+{
+	struct failure ignored; /* the pass itself will meet it, and say so */
+	struct status status;
+	size_t kept;
+
+	if (status_read(&status, cli->mount, &ignored))
+		return;
+	kept = status_number(&status, status_get(&status, "READER", "driver"), "kept");
+	if (kept && !mount_command(cli->mount, "CTL", "unload"))
+		cli_say(cli, "Dropped %zu row%s that an earlier read had left.", kept, plural(kept));
+}
+
 int reader_pass(const struct cli *cli, struct tape *tape, size_t expected, FILE *copy)
 {
 	struct meter meter = { .cli = cli, .unit = "rows", .total = expected };
 
+	unload(cli);
 	/* A reader that signals "no tape" ends its job at once. */
 	for (;;) {
 		struct transfer transfer = { cli->mount, "READER", tick, .arg = &meter };

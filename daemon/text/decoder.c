@@ -171,6 +171,17 @@ int decoder_finish(struct decoder *decoder, uint8_t out[DECODER_OUT_MAX])
 	return owed;
 }
 
+unsigned decoder_place(const struct decoder *decoder)
+{
+	return decoder->shift << 4 | decoder->line;
+}
+
+void decoder_resume(struct decoder *decoder, unsigned place)
+{
+	decoder->shift = place >> 4;
+	decoder->line = place & 0xF;
+}
+
 bool decoder_ended(const struct decoder *decoder)
 {
 	return decoder->options.code == TAPE_CODE_ROBOTRON && decoder->blanks >= ROBOTRON_END_ROWS;

@@ -22,5 +22,9 @@ int decoder_feed(struct decoder *decoder, uint8_t row, uint8_t out[DECODER_OUT_M
 /* At the end of the tape: what it still held. Returns the number of bytes. */
 int decoder_finish(struct decoder *decoder, uint8_t out[DECODER_OUT_MAX]);
 
+/* The shift and the line end that it is in, for the next decoder of the same tape; 0 at the start. */
+unsigned decoder_place(const struct decoder *decoder);
+void decoder_resume(struct decoder *decoder, unsigned place);
+
 /* True once the code itself has said that the text is over, as a `robotron` trailer does. */
 bool decoder_ended(const struct decoder *decoder);

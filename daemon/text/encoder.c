@@ -21,6 +21,7 @@ struct encoder {
 	const struct text_options *options;
 	bool plain[256]; /* the bytes that page_put_plain may take */
 	/* Looking at a write decides this, so a rewind within the write leaves it alone. */
+	bool no_file_type; /* a look has shown that, so the first bytes need not be held */
 	bool printer_ready;
 	struct encoder_state now, checkpoint;
 };
@@ -87,6 +88,7 @@ int encoder_look(struct encoder *encoder, const uint8_t *bytes, size_t size, str
 		                   "this is %s, which would print as gibberish; convert it for the "
 		                   "printer first, or write to LIST.raw to send it as it is",
 		                   type);
+	encoder->no_file_type |= !filetype_is_open(head, head_size);
 	if (!encoder->printer_ready && !input_starts_with_mark(head, head_size))
 		encoder->printer_ready = filetype_has_controls(bytes, size);
 	return 0;
@@ -148,7 +150,7 @@ __attribute__((noinline)) static int feed(struct encoder *encoder, uint8_t byte,
 
 	if (now->head_size < sizeof(now->head)) {
 		now->head[now->head_size++] = byte;
-		if (encoder->kind == ENCODER_PRINTER &&
+		if (encoder->kind == ENCODER_PRINTER && !encoder->no_file_type &&
 		    filetype_is_open(now->head, now->head_size)) {
 			now->head_held++;
 			return 0;

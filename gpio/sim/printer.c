@@ -4,7 +4,8 @@
  *
  * Assumed: it finishes the byte that it has before it reports paper out; switched off, it shows
  * BUSY and is not selected; a byte that is strobed while it is not ready is lost, unless it comes
- * within 100 us of the change, when the driver may not have seen that yet.
+ * within 100 us of the change, when the driver may not have seen that yet. On a cable without status lines, it
+ * holds back the /ACK of its last byte until paper out or a fault is mended.
  */
 #include "gpio/sim/devices.h"
 
@@ -21,6 +22,7 @@ struct printer {
 		READY,
 		STROBED,
 		WORKING,
+		WITHHOLDING,
 		ACKNOWLEDGING
 	} state;
 	uint8_t latch;
@@ -47,10 +49,26 @@ static void show_condition(struct sim *sim, struct printer *printer)
 	sim_drive(sim, lines, high[condition]);
 }
 
+/* True if it is out of paper or at fault, and has no line to say so. */
+static bool must_withhold(struct sim *sim)
+{
+	uint64_t lines = SIG_BIT(SIG_BUSY) | SIG_BIT(SIG_ERROR);
+
+	if (sim_condition(sim) == SIM_PAPER_OUT)
+		lines |= SIG_BIT(SIG_PE);
+	else if (sim_condition(sim) != SIM_FAULT)
+		return false;
+	return !(sim_wiring(sim)->wired & lines);
+}
+
 static void printer_refresh(struct sim *sim)
 {
 	struct printer *printer = sim_model_state(sim);
 
+	if (printer->state == WITHHOLDING && sim_condition(sim) == SIM_OK) {
+		printer->state = WORKING;
+		sim_set_timer(sim, 0, sim_now(sim));
+	}
 	if (printer->state != READY)
 		return;
 	if (printer->shown == SIM_OK && sim_condition(sim) != SIM_SILENT &&
@@ -72,7 +90,7 @@ static void strobe_fell(struct sim *sim, struct printer *printer)
 		sim_violation(sim, "/STROBE before the last byte was acknowledged");
 		return;
 	}
-	if (printer->shown != SIM_OK && sim_now(sim) >= printer->grace_ns)
+	if (printer->shown != SIM_OK && sim_now(sim) >= printer->grace_ns && !must_withhold(sim))
 		return;
 	printer->grace_ns = 0;
 	check_phase(sim, "data set-up", printer->data_ns, PHASE_MIN_NS);
@@ -120,6 +138,10 @@ static void printer_timer(struct sim *sim, unsigned timer)
 {
 	struct printer *printer = sim_model_state(sim);
 
+	if (printer->state == WORKING && must_withhold(sim)) {
+		printer->state = WITHHOLDING;
+		return;
+	}
 	if (printer->state == WORKING) {
 		printer->state = ACKNOWLEDGING;
 		sim_drive_one(sim, SIG_ACK, !printer->answers);

@@ -116,6 +116,39 @@ def test_a_printer_with_ack_alone_that_is_off_loses_nothing_silently(start: Star
     assert kc.received("CENTR") == b""
 
 
+def test_a_printer_with_ack_alone_holds_it_back_while_paper_is_out(start: Start) -> None:
+    kc = start(benches.printer(answer="ack = 17\n"))
+    kc.sim("CENTR paper-out after 10")
+    writer = in_background(lambda: kc.write("LIST.raw", TAPE))
+    kc.wait_status("LIST", state="waiting", bytes=9)
+    kc.sim("CENTR ok")
+    writer.result()
+    assert kc.received("CENTR") == TAPE
+
+
+def test_a_late_answer_does_not_acknowledge_the_next_jobs_first_byte(start: Start) -> None:
+    kc = start(benches.printer(answer="ack = 17\n"))
+    kc.sim("CENTR speed 0.8")
+    in_background(lambda: kc.write("LIST.raw", b"A"))
+    kc.wait_received("CENTR", 1)
+    kc.sim("CENTR speed 0")
+    kc.ctl("cancel LIST")
+    kc.write("LIST.raw", b"xyz")
+    assert kc.received("CENTR") == b"Axyz"
+
+
+def test_touch_leaves_the_report_of_a_failed_job(start: Start) -> None:
+    kc = start(benches.punch("on_fault = fail"))
+    kc.sim("SIFA paper-out after 20")
+    assert errno_of(lambda: kc.write("PUNCH", TAPE)) == "ENOSPC"
+    before = kc.wait_idle("PUNCH")
+    kc.run("touch $KC/PUNCH")
+    assert kc.wait_idle("PUNCH") == before
+    kc.sim("SIFA ok")
+    kc.write("PUNCH", b"x")
+    kc.wait_status("PUNCH", state="idle", bytes=1, error="")
+
+
 ANSWERS = {
     "level": (benches.punch(), "PUNCH", "SIFA"),
     "pulse": (benches.punch("sim_end = pulse"), "PUNCH", "SIFA"),

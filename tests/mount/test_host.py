@@ -27,6 +27,18 @@ def test_what_is_written_to_reader_is_its_tape(kc: Kcd) -> None:
     writer.result()
 
 
+def test_an_end_of_file_that_nobody_read_does_not_cut_the_next_tape(kc: Kcd) -> None:
+    kc.assign("READER:=HOST")
+    with opened(kc / "READER", os.O_RDONLY) as reader:
+        writer = in_background(lambda: kc.write("READER", b"old"))
+        assert os.read(reader, 3) == b"old"
+        writer.result()
+    reading = in_background(lambda: kc.read("READER"))
+    kc.wait_status("READER", state="waiting", job=2)
+    kc.write("READER", b"new")
+    assert reading.result() == b"new"
+
+
 def test_the_far_end_can_be_polled_and_left(kc: Kcd) -> None:
     kc.assign("LIST:=HOST")
     blocked = kc.spawn("exec cat $KC/LIST")

@@ -143,6 +143,13 @@ def test_a_text_whose_writer_is_killed_in_mid_line_gets_no_line_end(kc: Kcd) -> 
     assert kc.received("CENTR") == GPL.read_bytes()[:30]
 
 
+def test_a_text_that_starts_like_a_pdf_is_counted_byte_by_byte(start: Start) -> None:
+    kc = start(benches.printer("on_fault = fail"))
+    kc.sim("CENTR paper-out after 3")
+    assert errno_of(lambda: kc.write("LIST", "%PDx\n")) == "ENOSPC"
+    kc.wait_status("LIST", state="idle", bytes=3, uncertain=0)
+
+
 def test_a_cancel_between_cr_and_lf_makes_the_character_uncertain(kc: Kcd) -> None:
     kc.sim("CENTR paper-out after 3")
     with opened(kc / "LIST") as printer:
@@ -202,11 +209,12 @@ def test_drivers_on_the_same_lines_exclude_each_other(start: Start) -> None:
     kc = start(benches.printer() + "[SIFA]\ninterface = sif1000-out\n"
                "data = 7 8 9 10 11 12 13\nruf = 4\nend = GPIO17\n")
     kc.assign("PUNCH:=SIFA")
+    kc.write("PUNCH", b"a")
     with opened(kc / "LIST"):
         assert errno_of(lambda: kc.write("PUNCH", b"x")) == "EBUSY"
-        assert "SIFA shares lines with CENTR" in kc.status()["PUNCH.error"]
+        assert "SIFA shares lines with CENTR" in kc.wait_status("PUNCH", bytes=0)["error"]
     kc.run("echo a > $KC/LIST; printf b > $KC/PUNCH")
-    assert kc.received("SIFA") == b"b"
+    assert kc.received("SIFA") == b"ab"
 
 
 def test_a_blocked_writer_holds_up_no_other_call(kc: Kcd) -> None:
