@@ -10,7 +10,7 @@ ASAN := BUILD=build/asan CFLAGS='-O1 -g' \
 	SANITIZE='-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer'
 TSAN := BUILD=build/tsan CFLAGS='-O1 -g' SANITIZE=-fsanitize=thread
 SUBMAKE = $(MAKE) --no-print-directory -j$(JOBS)
-PYTEST = PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest -c tests/pytest.ini
+PYTEST = env PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest -c tests/pytest.ini
 # ThreadSanitizer cannot lay out its memory under the address randomisation of newer kernels.
 FIXED_ADDRESSES := setarch -R
 

@@ -167,11 +167,12 @@ static int assign_by_name(struct machine *machine, enum device device, const cha
 		return assign_stub(machine, device, stub, why);
 	if (!strcmp(name, "CRT") || !strcmp(name, "BAT"))
 		return assign_resident(machine, device, *name == 'C' ? OS_CRT : OS_BAT, why);
-	if (command)
-		return assign_command(machine, device, name, command, why);
-	if (select_by_name(machine, device, name))
+	if (command && !assign_command(machine, device, name, command, why))
 		return 0;
-	return refuse_unknown(machine, device, name, why);
+	/* Robotron's commands have their driver's name, but install it without ASGN. */
+	if ((!command || why->err != EBUSY) && select_by_name(machine, device, name))
+		return 0;
+	return command ? -why->err : refuse_unknown(machine, device, name, why);
 }
 
 int assign_driver(struct machine *machine, enum device device, const char *name,

@@ -214,12 +214,15 @@ static bool peek(struct errand *errand, bool ready)
 	       (errand->state != ERRAND_OPENING && errand->state != ERRAND_PEEKING);
 }
 
-/* A loaded driver may pass its bytes on to a stub, and has the device's turn already. */
-static enum device turn_needed(struct errands *errands, enum device device)
+/*
+ * A loaded driver may pass its bytes on to a stub, and has the device's turn already. A terminal's
+ * input never ends, so CONST's turn is left to its output.
+ */
+static enum device turn_needed(struct errands *errands, enum device device, bool input)
 {
 	const struct errand *turn = errand_of(errands, TURN, device, device == DEVICE_READER);
 
-	if (device == DEVICE_CONST || (turn->job && turn == errands->inside) ||
+	if ((device == DEVICE_CONST && input) || (turn->job && turn == errands->inside) ||
 	    guests_calling_for(errands->machine->guests) == device)
 		return DEVICE_NONE;
 	return device;
@@ -235,7 +238,7 @@ static enum kc_verdict use_driver(struct errands *errands, const struct stub *st
 		errand_of(errands, kc_calling(kc) ? OF_CALL : OF_PROGRAM, device, input);
 	struct endpoint *endpoint =
 		stub->link ? &stub->link->endpoint : host_endpoint(machine->kcd, device, true);
-	bool ready = have_job(errand, endpoint, turn_needed(errands, device));
+	bool ready = have_job(errand, endpoint, turn_needed(errands, device, input));
 
 	errand->entry = stub_entry(stub, device);
 	errand->terminal = device == DEVICE_CONST && input ? stub->link : NULL;

@@ -148,6 +148,15 @@ def test_a_terminal_or_a_tape_can_be_the_console(start: Start, system: str) -> N
     assert b"CONST :BAT" in kc.received("CENTR")
 
 
+def test_a_terminal_that_is_not_ready_shows_in_status(kc: Kcd) -> None:
+    kc.assign("CONST:=LX86")
+    kc.sim("LX86 paper-out")
+    kc.spawn("echo ASGN > $KC/CONST")
+    kc.wait_status("CONST", driver="LX86", state="waiting")
+    kc.sim("LX86 ok")
+    wait_for(lambda: b"CONST :LX86" in kc.received("LX86"))
+
+
 def test_a_driver_that_enters_itself_serves_linux(start: Start) -> None:
     kc = start(z80.machine())
     kc.write("CONST", "TI")

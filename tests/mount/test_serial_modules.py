@@ -276,6 +276,9 @@ def test_the_original_printer_driver_prints(start: Start, roms: Path, os: str) -
                       f"rom = {roms}/modprinter.bin @ B800", "baud = 300"))
     kc.write("CONST", "V24A3\n")
     kc.wait_screen("Papier positionieren")
+    assigned = kc.read("ASGN")
+    kc.write("ASGN", assigned)
+    assert kc.read("ASGN") == assigned and b"LIST:=V24A" in assigned
     kc.sim("LINE paper-out after 20")
     writer = kc.spawn("seq 100 120 > $KC/LIST")
     assert kc.wait_status("LIST", state="waiting")["reason"] == "device not ready"
