@@ -6,7 +6,7 @@
 
 KERNEL_PACKAGES := linux-source xz-utils flex bison bc systemd udev cups p910nd dpkg-dev git strace \
 	debian-archive-keyring clang-format clang-tidy procps
-CI_TARGETS += test-kernel
+CI_TARGETS += test-kernel bench-syscalls
 
 GUEST_PYTEST = bash tests/kernel/boot KCD_BUILD=$(BUILD) KCD_GPIOD_API=$(GPIOD_API) \
 	LD_LIBRARY_PATH=$(GPIOD_LIBDIR) PYTHONPATH=tests/kernel:tests/lib \

@@ -2,12 +2,11 @@
 
 The devices answer at once, but gpio-sim reports an edge only at the next timer tick. A long set-up
 time moves each request to just before a tick, so that the driver does not take the edge for lost.
+The first byte misses its tick; that and the job's start and end make the figures' fractions.
 """
 
 import os
 import re
-import signal
-import subprocess
 from collections import Counter
 from collections.abc import Callable
 
@@ -16,19 +15,20 @@ import pytest
 import cables
 from gpio_sim import Analyser
 from guest import ALL_BYTES, Daemon
+from kcd import wait_for
 
 SETUP = "8700us"
-DATA = ALL_BYTES * 2
+DATA = ALL_BYTES
 
 
-def report(kcd: Daemon, name: str, job: Callable[[], object]) -> None:
+def report(kcd: Daemon, name: str, config: str, job: Callable[[], object]) -> None:
     log = kcd.config.parent / "strace"
-    command = ["strace", "-f", "-y", "-o", str(log), "-e", "ioctl,read,ppoll", "-e",
-               "verbose=ppoll", "-v", "-p", str(kcd.pid)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE) as strace:
-        assert strace.stderr and b"attached" in strace.stderr.readline()
-        job()
-        strace.send_signal(signal.SIGINT)
+    kcd.command[:0] = ["strace", "-Dfyv", "--seccomp-bpf", "-e", "ioctl,read,ppoll", "-o", log]
+    kcd.start(config)
+    job()
+    last_line = rf"(?m)^{kcd.pid} +\+\+\+ exited"
+    kcd.stop()
+    wait_for(lambda: re.search(last_line, log.read_text()))
     counts: Counter[str] = Counter()
     for call, rest in re.findall(r"^\d+ +(\w+)\((.*anon_inode:gpio.*)", log.read_text(), re.M):
         counts[call if call != "ioctl" else "set" if "_SET_" in rest else "get"] += 1
@@ -46,15 +46,15 @@ def report(kcd: Daemon, name: str, job: Callable[[], object]) -> None:
 ])
 def test_centronics(kcd: Daemon, analyser: Analyser, name: str, keys: dict[str, object]) -> None:
     printer = cables.attach_printer(analyser)
-    kcd.start(cables.printer_config(setup=SETUP, **keys))
-    report(kcd, f"Centronics with {name}", lambda: kcd.send("LIST.raw", DATA))
+    config = cables.printer_config(setup=SETUP, **keys)
+    report(kcd, f"Centronics with {name}", config, lambda: kcd.send("LIST.raw", DATA))
     assert printer.result() == DATA
 
 
 def test_punch(kcd: Daemon, analyser: Analyser) -> None:
     punch = cables.attach_punch(analyser, pulse=True)
-    kcd.start(cables.punch_config(setup=SETUP))
-    report(kcd, "SIF-1000 output", lambda: kcd.send("PUNCH", DATA))
+    config = cables.punch_config(setup=SETUP)
+    report(kcd, "SIF-1000 output", config, lambda: kcd.send("PUNCH", DATA))
     assert punch.result() == DATA
 
 
@@ -64,5 +64,5 @@ def test_reader(kcd: Daemon, analyser: Analyser) -> None:
             assert tape.read(len(DATA)) == DATA
 
     cables.attach_reader(analyser, DATA, pulse=True)
-    kcd.start(cables.reader_config(setup=SETUP))
-    report(kcd, "SIF-1000 input", read)
+    config = cables.reader_config(setup=SETUP)
+    report(kcd, "SIF-1000 input", config, read)
