@@ -17,7 +17,7 @@ APT_INSTALL := sh systemd/apt-install
 
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla \
-	-Wundef -Wno-format-truncation $(if $(CI),-Werror)
+	-Wundef -Wno-format-truncation -Wno-unknown-warning-option $(if $(CI),-Werror)
 LIBRARIES := fuse3 libgpiod inih libsystemd
 pkg = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
 GPIOD_API := $(firstword $(subst ., ,$(call pkg,--modversion libgpiod)))

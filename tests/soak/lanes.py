@@ -8,9 +8,9 @@ import threading
 import time
 from pathlib import Path
 
-from calls import errno_of
+from calls import errno_of, opened
 from kcd import Kcd, wait_for
-from oracle import Outcome, judge_input, judge_output
+from oracle import Outcome, judge_input, judge_output, require
 
 SERIAL = {"LX86": 9600, "TD40": 1200}
 EDGE_GLITCHES = ["lose-edge", "double-edge", "bounce"]
@@ -62,11 +62,14 @@ class Lane:
             self.kc.write(f"sim/{self.driver}", self.data)
         self.injected.append(self.fault)
 
+    def read_all(self, descriptor: int, outcome: Outcome) -> None:
+        while rows := os.read(descriptor, self.chunk):
+            outcome.data += rows
+
     def move(self, descriptor: int) -> None:
         outcome = self.outcome
         if self.device == "READER":
-            while rows := os.read(descriptor, self.chunk):
-                outcome.data += rows
+            self.read_all(descriptor, outcome)
         elif "kill" in self.actions:
             outcome.told = None
             source = self.kc.folder / self.device
@@ -147,6 +150,11 @@ class Lane:
             return
         self.kc.sim(f"{self.driver} no-glitch")
         self.kc.assign(f"READER:={self.driver}")
-        # The first may end with what was kept, where the reader had said that it has no tape.
-        judge_input(self.data, self.outcome, status,
-                    self.kc.read("READER") + self.kc.read("READER"))
+        # One job may end with what was kept, and one with the news that the uncertain row is lost.
+        rest = Outcome()
+        for _ in range(3):
+            with opened(self.kc / "READER", os.O_RDONLY) as descriptor:
+                error = errno_of(lambda: self.read_all(descriptor, rest))
+            require(not error or (error, status["uncertain"]) == ("EIO", "1"),
+                    f"{error} from a mended reader")
+        judge_input(self.data, self.outcome, status, rest.data)
