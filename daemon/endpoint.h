@@ -25,9 +25,9 @@ struct endpoint {
 	struct job *writer, *reader;
 	uint8_t kept[ENDPOINT_KEPT_MAX]; /* taken from the tape */
 	size_t kept_size, kept_read;
-	bool kept_ends; /* the tape is over behind them */
+	bool kept_ends;              /* the tape is over behind them */
 	struct failure kept_failure; /* a row behind them is lost, and no read has been told */
-	unsigned text_place; /* where the last READER.txt job left the tape's code */
+	unsigned text_place;         /* where the last READER.txt job left the tape's code */
 };
 
 /* Forgets all that it knows of the tape, for a new one. Returns false while a job is reading. */

@@ -183,10 +183,11 @@ static int report_lost_row(struct handshake *handshake)
 		return 0;
 	handshake->row_lost = false;
 	channel_offer(handshake->channel);
-	return failure_set(&handshake->why, EIO,
-	                   "%s: a row came after /RUF was taken back, and was not read; wind the tape "
-	                   "back by one row",
-	                   handshake->driver->name);
+	return failure_set(
+		&handshake->why, EIO,
+		"%s: a row came after /RUF was taken back, and was not read; wind the tape "
+		"back by one row",
+		handshake->driver->name);
 }
 
 int handshake_check_withdrawal(struct handshake *handshake)

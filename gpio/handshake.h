@@ -33,18 +33,21 @@ struct handshake {
 	int64_t debounce_ns;
 
 	uint64_t status_lines;
-	bool noisy;         /* a stray edge has come since the line was last known to be quiet */
-	bool owed; /* the last byte's edge has not come, and still may */
-	bool abandoned; /* and that byte was given up, where otherwise the level had answered */
-	bool row_lost; /* a reader has answered after it was given up */
-	int64_t owed_until_ns; /* on the wall clock */
-	bool watching;      /* the wall clock counts for the present wait */
-	int64_t begun_ns;   /* the present wait, on the wall clock */
+	/* What the answering line has done. */
+	bool noisy;     /* a stray edge has come since it was last known to be quiet */
+	unsigned wary;  /* for so many bytes more, it counts as one that bounces */
+	bool owed;      /* the last byte's edge has not come, and still may */
+	bool abandoned; /* and that is because the byte was given up */
+	bool row_lost;  /* a reader has answered after it was given up */
+	int64_t owed_until_ns;
+	int64_t offered_ns, answer_ns; /* on the port's clock: the offer, and the answer's delay */
+
+	/* The present wait, on the wall clock. */
+	bool watching;
+	int64_t begun_ns;
 	int64_t silent_ns;  /* since the device last said anything */
 	int64_t give_up_ns; /* after a stop */
-	int64_t offered_ns; /* on the port's clock */
-	int64_t answer_ns;  /* how long the last answer took */
-	unsigned wary;      /* for so many bytes more, the line counts as one that bounces */
+
 	struct failure why;
 };
 

@@ -65,7 +65,7 @@ struct job {
 	struct job_output *output;
 	struct job_input *input;
 	enum job_task task;
-	/* A failed job's report. `touch`, which opens with O_NONBLOCK and does nothing, gives it back. */
+	/* A failed job's report, which an idle O_NONBLOCK job such as `touch` gives back. */
 	uint64_t last_mark;
 	struct failure last_failure;
 	bool begun; /* the channel is owed an END */

@@ -41,7 +41,8 @@ static void unload(const struct cli *cli)
 		return;
 	kept = status_number(&status, status_get(&status, "READER", "driver"), "kept");
 	if (kept && !mount_command(cli->mount, "CTL", "unload"))
-		cli_say(cli, "Dropped %zu row%s that an earlier read had left.", kept, plural(kept));
+		cli_say(cli, "Dropped %zu row%s that an earlier read had left.", kept,
+		        plural(kept));
 }
 
 int reader_pass(const struct cli *cli, struct tape *tape, size_t expected, FILE *copy)

@@ -22,7 +22,7 @@ int decoder_feed(struct decoder *decoder, uint8_t row, uint8_t out[DECODER_OUT_M
 /* At the end of the tape: what it still held. Returns the number of bytes. */
 int decoder_finish(struct decoder *decoder, uint8_t out[DECODER_OUT_MAX]);
 
-/* The shift and the line end that it is in, for the next decoder of the same tape; 0 at the start. */
+/* Its shift and line end, for the next decoder of the same tape; 0 at the start. */
 unsigned decoder_place(const struct decoder *decoder);
 void decoder_resume(struct decoder *decoder, unsigned place);
 

@@ -4,8 +4,8 @@
  *
  * Assumed: it finishes the byte that it has before it reports paper out; switched off, it shows
  * BUSY and is not selected; a byte that is strobed while it is not ready is lost, unless it comes
- * within 100 us of the change, when the driver may not have seen that yet. On a cable without status lines, it
- * holds back the /ACK of its last byte until paper out or a fault is mended.
+ * within 100 us of the change, when the driver may not have seen that yet. On a cable without
+ * status lines, it holds back the /ACK of its last byte until paper out or a fault is mended.
  */
 #include "gpio/sim/devices.h"
 

@@ -34,7 +34,7 @@ def test_an_endless_stream(start: Start, file: str, line: str, amount: int | Non
     if amount == 0:
         assert writer.wait() == 1 and kc.status()["refused"].startswith(file)
     elif amount:
-        wait_for(lambda: number_in(f"/proc/{writer.pid}/io", "wchar") >= amount, kc.log)
+        wait_for(lambda: number_in(f"/proc/{writer.pid}/io", "wchar") >= (amount or 0), kc.log)
     else:
         wait_for(lambda: Path(f"/proc/{writer.pid}/comm").read_text() == "yes\n"
                  and Path(f"/proc/{writer.pid}/stat").read_text().split()[2] == "S")
