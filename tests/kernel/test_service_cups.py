@@ -169,8 +169,8 @@ def test_a_restart_of_cupsd_does_not_begin_a_job_again(cups: Cups, service: Serv
     service.await_status("LIST.state", "idle")
     cups.submit(b"next\n")
     wait_for(lambda: paper().endswith(b"next\r\n"))
-    # After a crash the back end finishes its job. A stop kills it, and kcd ends the line.
-    first = PRINTED if how == signal.SIGKILL else PRINTED[:100] + b"\r\n"
+    # After a crash the back end finishes its job. A stop kills it.
+    first = PRINTED if how == signal.SIGKILL else PRINTED[:100]
     assert paper() == first + b"next\r\n"
 
 
