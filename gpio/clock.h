@@ -9,13 +9,13 @@
 #define NS_PER_S INT64_C(1000000000)
 #define TIME_NEVER INT64_MAX
 
+/* A sleep ends this long before a deadline, because the kernel wakes a thread late. */
+#define CLOCK_SPIN_NS (100 * NS_PER_US)
+
 int64_t clock_now_ns(void);
 
 /* Never returns early. Sleeps for most of the way and spins the rest. */
 void clock_wait_until(int64_t time_ns);
-
-/* How long before a deadline a sleep should end, learnt from how late this thread has woken. */
-int64_t clock_spin_margin_ns(void);
 
 /* Gives the calling thread real-time priority where that is allowed. */
 void clock_claim_priority(void);

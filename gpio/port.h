@@ -70,7 +70,7 @@ int port_read(struct port *port, uint64_t mask, uint64_t *levels);
  * Returns the number of edges, oldest first, as soon as there are any. Returns 0 when the port's
  * clock reaches `until_ns`, after `patience_ns` on the wall clock, after port_wake, and perhaps
  * sooner. Either limit may be TIME_NEVER. With a patience of 0 it only collects what has happened.
- * It may overshoot `until_ns`: stop clock_spin_margin_ns() short and end with port_delay_until.
+ * It may overshoot `until_ns`: stop CLOCK_SPIN_NS short and end with port_delay_until.
  */
 int port_wait(struct port *port, struct edge edges[PORT_EDGES_MAX], int64_t until_ns,
               int64_t patience_ns);

@@ -227,12 +227,12 @@ static void step(struct sim *sim, int64_t until_ns, int64_t wall_limit_ns)
 {
 	struct sim_timer *timer = sim->claimed ? next_timer(sim) : NULL;
 	int64_t next_ns = clock_earlier(timer ? timer->time_ns : TIME_NEVER, until_ns);
-	int64_t margin_ns = clock_spin_margin_ns();
 
 	if (next_ns == TIME_NEVER)
 		doze(sim, wall_limit_ns);
-	else if (sim->real && next_ns - sim->now_ns > margin_ns)
-		doze(sim, clock_earlier(next_ns + sim->wall_offset_ns - margin_ns, wall_limit_ns));
+	else if (sim->real && next_ns - sim->now_ns > CLOCK_SPIN_NS)
+		doze(sim,
+		     clock_earlier(next_ns + sim->wall_offset_ns - CLOCK_SPIN_NS, wall_limit_ns));
 	else
 		pass_time(sim, next_ns);
 	catch_up(sim);

@@ -86,7 +86,7 @@ static int64_t blind_ns(const struct bitbang *self)
 {
 	/* A trace needs them before the next change of TXD is noted. */
 	if (self->port->trace && !self->port->traces_itself)
-		return clock_spin_margin_ns();
+		return CLOCK_SPIN_NS;
 	return v24_halves_ns(&self->decoder.next, 2 * BLIND_BITS);
 }
 

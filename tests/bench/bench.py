@@ -16,6 +16,10 @@ from kcd import BUILD, GPL, KCD, Kcd, is_mounted, wait_for
 from vcd import Vcd
 
 
+# No shifted copy of this frame's edges looks like it, so it can be found again after a stall.
+PATTERN = b"K"
+
+
 @dataclass
 class Effort:
     runs: int
@@ -83,26 +87,18 @@ def serial_printer(baud: int, trace: bool) -> Iterator[Kcd]:
         yield kc
 
 
-def text(size: int) -> bytes:
-    return GPL.read_bytes()[1000:1000 + size]
-
-
-def edge_errors(trace: Vcd, data: bytes, baud: int) -> list[list[tuple[float, float]]]:
-    """For each frame, the ideal and the real time of each edge after its start, in ns.
-
-    The driver leaves out the edges of bits that a stall has swallowed; such a frame is empty.
-    """
-    changes, frames, bit_ns = trace.changes["TXD"][1:], [], 1e9 / baud
+def good_frames(trace: Vcd, baud: int) -> list[list[tuple[float, float]]]:
+    """The frames of PATTERN that kept their tolerance: each edge's ideal and real time in ns."""
+    bit_ns = 1e9 / baud
+    bits = [0, *(PATTERN[0] >> n & 1 for n in range(8)), 1]
+    due = [n * bit_ns for n in range(1, 10) if bits[n] != bits[n - 1]]
+    times, frames = [time for time, _ in trace.changes["TXD"][1:]], []
     at = 0
-    for byte in data:
-        bits = [0, *(byte >> n & 1 for n in range(8)), 1]
-        due = [n * bit_ns for n in range(1, 10) if bits[n] != bits[n - 1]]
-        start, at = changes[at][0], at + 1
-        edges: list[float] = []
-        while at < len(changes) and (changes[at][1] or changes[at][0] < start + 9.5 * bit_ns):
-            edges.append(changes[at][0] - start)
-            at += 1
-        frames.append(list(zip(due, edges)) if len(edges) == len(due) else [])
+    while at + len(due) < len(times):
+        frame = [(ideal, float(times[at + 1 + n] - times[at])) for n, ideal in enumerate(due)]
+        good = all(abs(real - ideal) < bit_ns / 4 for ideal, real in frame)
+        frames += [frame] * good
+        at += len(due) + 1 if good else 2
     return frames
 
 
@@ -110,10 +106,9 @@ def edge_timing(effort: Effort) -> None:
     errors_us, rates = [], []
     for _ in range(effort.runs):
         with serial_printer(9600, trace=True) as kc:
-            data = text(effort.of(960))
-            kc.write("LIST.raw", data)
+            kc.write("LIST.raw", PATTERN * max(100, effort.of(960)))
             kc.wait_idle("LIST")
-            frames = [frame for frame in edge_errors(Vcd(kc.trace("V")), data, 9600) if frame]
+            frames = good_frames(Vcd(kc.trace("V")), 9600)
         errors_us.append(statistics.median(
             abs(real - due) / 1000 for frame in frames for due, real in frame))
         rates.append(100 * abs(statistics.median(f[-1][1] / f[-1][0] for f in frames) - 1))
@@ -137,22 +132,23 @@ def late_run(baud: int, data: bytes) -> tuple[int, int, int]:
     with serial_printer(baud, trace=True) as kc:
         kc.write("LIST.raw", data)
         reported = int(kc.wait_idle("LIST")["late_frames"])
-        seen = sum(not frame or any(real - due >= 1e9 / baud / 4 for due, real in frame)
-                   for frame in edge_errors(Vcd(kc.trace("V")), data, baud))
+        seen = len(data) - len(good_frames(Vcd(kc.trace("V")), baud))
     return reported, bare, max(0, seen - reported)
 
 
 def late_frames(effort: Effort) -> None:
     for cores in (0, os.cpu_count() or 1):
         for baud in (1200, 9600, 19200):
-            data = text(effort.of(baud / 5))
+            data = PATTERN * effort.of(baud / 20)
             with load(cores):
-                runs = [late_run(baud, data) for _ in range(effort.runs)]
+                # Stalls come in bursts, so the two take many short turns, four to a run.
+                turns = [late_run(baud, data) for _ in range(4 * effort.runs)]
+            runs = [list(map(sum, zip(*turns[at:at + 4]))) for at in range(0, len(turns), 4)]
             ours, bare, unreported = map(sum, zip(*runs))
             # One is added to both counts, so that a run without late frames has a ratio.
             report(f"Late frames at {baud} baud, {'loaded' if cores else 'idle'}",
                    [(run[0] + 1) / (run[1] + 1) for run in runs], "x", "1.2 or less",
-                   f"{ours} against {bare} of {len(data) * len(runs)}; {unreported} unreported")
+                   f"{ours} against {bare} of {len(data) * len(turns)}; {unreported} unreported")
 
 
 def serial_cpu(effort: Effort) -> None:
@@ -160,7 +156,7 @@ def serial_cpu(effort: Effort) -> None:
     with serial_printer(1200, trace=False) as kc:
         for _ in range(effort.runs):
             before = cpu_seconds(kc)
-            wall = seconds(lambda: kc.write("LIST.raw", text(effort.of(240))))
+            wall = seconds(lambda: kc.write("LIST.raw", GPL.read_bytes()[-effort.of(240):]))
             shares.append(100 * (cpu_seconds(kc) - before) / wall)
     report("CPU while sending at 1200 baud", shares, "%", "10 or less")
 
