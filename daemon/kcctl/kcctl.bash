@@ -6,7 +6,7 @@ _kcctl() {
 	local -A options=(
 		[status]='--json'
 		[console]=''
-		[print]='--raw'
+		[print]='--raw --resume --uncertain'
 		[punch]='--text --label --check --resume --uncertain --from'
 		[read]='--passes --force'
 		[verify]='--text --against'
@@ -27,7 +27,7 @@ _kcctl() {
 	case $before in
 	-m | --mount) compopt -o dirnames ;;
 	--label | --from | --width | --chip) ;;
-	--uncertain) words='punched missing' ;;
+	--uncertain) words="${command}ed missing" ;;
 	--passes) words='1 2 3 4 5 6 7 8 9' ;;
 	--tracks) words='5 6 7 8' ;;
 	--code) words='ascii ascii-even robotron ita2 r300' ;;

@@ -31,6 +31,7 @@ static const struct command {
 	{ "selftest", NULL, "try the GPIO lines with jumper wires", .main = selftest_main },
 };
 
+static const char *const printed_choices[] = { "printed", "missing", NULL };
 static const char *const uncertain_choices[] = { "punched", "missing", NULL };
 
 #define FIELD(name) .offset = offsetof(struct cli, name)
@@ -46,6 +47,9 @@ static const struct cli_option {
 } options[] = {
 	{ "status", "json", NULL, "all of STATUS, for scripts", FIELD(json) },
 	{ "print", "raw", NULL, "send the bytes as they are", FIELD(raw) },
+	{ "print", "resume", NULL, "go on where the last job stopped", FIELD(resume) },
+	{ "print", "uncertain", "ANSWER", "for --resume: the uncertain one is printed or missing",
+	  FIELD(uncertain), .choices = printed_choices },
 	{ "punch verify", "text", NULL, "FILE is text, to be put into the driver's tape code",
 	  FIELD(text) },
 	{ "punch", "label", "TEXT", "punch readable letters into the leader", FIELD(label) },

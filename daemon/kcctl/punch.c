@@ -27,7 +27,7 @@ static int prepare(struct punch *punch)
 	if (status_read(&punch->status, cli->mount, &why))
 		return cli_complain(STATUS_NO_DAEMON, "%s", why.text);
 
-	bool remembered = cli->resume && record_load(&last, cli->mount);
+	bool remembered = cli->resume && record_load(&last, cli->mount, "punch");
 
 	/* The options of a job need not be given again. */
 	if (remembered && (last.job == status_number(&punch->status, "PUNCH", "job") ||
@@ -86,13 +86,11 @@ static void remember(struct punch *punch, const struct transfer *transfer, bool 
 	struct record *record = &punch->plan.record;
 	struct failure why;
 
-	snprintf(record->instance, sizeof(record->instance), "%s",
-	         status_get(&transfer->status, NULL, "instance"));
-	record->job = transfer->job.number;
+	record_set_job(record, transfer);
 	record->ended = ended;
 	record->done = punch->start + (ended ? transfer->job.bytes : 0);
 	record->uncertain = ended && transfer->job.uncertain;
-	if (record_save(record, punch->cli->mount, &why) && !ended)
+	if (record_save(record, punch->cli->mount, "punch", &why) && !ended)
 		cli_complain(STATUS_OK, "%s; after a stop, use --from instead of --resume",
 		             why.text);
 }

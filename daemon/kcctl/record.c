@@ -27,7 +27,7 @@ static const char *home(void)
 	return user ? user->pw_dir : "/nonexistent";
 }
 
-static void record_path(const char *mount, char path[PATH_MAX])
+static void record_path(const char *mount, const char *command, char path[PATH_MAX])
 {
 	const char *state = getenv("XDG_STATE_HOME");
 	char real[PATH_MAX], hash[SHA256_DIGEST_STRING_LENGTH];
@@ -36,18 +36,25 @@ static void record_path(const char *mount, char path[PATH_MAX])
 		mount = real;
 	SHA256Data((const uint8_t *)mount, strlen(mount), hash);
 	if (state && *state == '/')
-		snprintf(path, PATH_MAX, "%s/kcctl/punch-%.16s", state, hash);
+		snprintf(path, PATH_MAX, "%s/kcctl/%s-%.16s", state, command, hash);
 	else
-		snprintf(path, PATH_MAX, "%s/.local/state/kcctl/punch-%.16s", home(), hash);
+		snprintf(path, PATH_MAX, "%s/.local/state/kcctl/%s-%.16s", home(), command, hash);
 }
 
-bool record_load(struct record *record, const char *mount)
+void record_set_job(struct record *record, const struct transfer *transfer)
+{
+	snprintf(record->instance, sizeof(record->instance), "%s",
+	         status_get(&transfer->status, NULL, "instance"));
+	record->job = transfer->job.number;
+}
+
+bool record_load(struct record *record, const char *mount, const char *command)
 {
 	char path[PATH_MAX], text[2048];
 	struct status lines;
 
 	*record = (struct record){ 0 };
-	record_path(mount, path);
+	record_path(mount, command, path);
 
 	FILE *file = fopen(path, "re");
 
@@ -103,12 +110,13 @@ static void sync_folder_of(char *path)
 }
 
 /* The older record must not outlive this, even a power cut: it tells of a row long passed. */
-int record_save(const struct record *record, const char *mount, struct failure *why)
+int record_save(const struct record *record, const char *mount, const char *command,
+                struct failure *why)
 {
 	char path[PATH_MAX], draft[PATH_MAX + 8];
 	int err = 0;
 
-	record_path(mount, path);
+	record_path(mount, command, path);
 	make_folders_for(path);
 	snprintf(draft, sizeof(draft), "%s.XXXXXX", path);
 

@@ -1,11 +1,12 @@
 /*
- * What kcctl remembers of its last punch job, for --resume. STATUS says how far a job got; the
- * record says which tape that job was punching, and from which row. There is one for each user and
- * mount, under $XDG_STATE_HOME/kcctl.
+ * What kcctl remembers of its last punch job and its last print job, for --resume. STATUS says how
+ * far a job got; the record says which tape that job was punching, and from which row. There is one
+ * for each user, mount and `command`, under $XDG_STATE_HOME/kcctl.
  */
 #pragma once
 
 #include "daemon/kcctl/label.h"
+#include "daemon/kcctl/transfer.h"
 
 struct record {
 	char file[256]; /* only for messages */
@@ -20,8 +21,12 @@ struct record {
 	bool ended, uncertain;
 };
 
+/* Notes which job is at work on it. */
+void record_set_job(struct record *record, const struct transfer *transfer);
+
 /* Returns false where there is none, or none that is whole. */
-bool record_load(struct record *record, const char *mount);
+bool record_load(struct record *record, const char *mount, const char *command);
 
 /* Replaces it in one step. Returns 0 or -errno. */
-int record_save(const struct record *record, const char *mount, struct failure *why);
+int record_save(const struct record *record, const char *mount, const char *command,
+                struct failure *why);

@@ -12,7 +12,6 @@
 
 #define TICK_NS (100 * NS_PER_MS)
 #define CLOSING_TICK_NS (10 * NS_PER_MS)
-#define COPY_SIZE 65536
 
 /*
  * A system call that may block. It runs on a thread, because a timer's signal would do harm: kcd
@@ -222,7 +221,7 @@ int transfer_write(struct transfer *transfer, const void *bytes, size_t size, st
 
 int transfer_copy(struct transfer *transfer, int fd, struct failure *why)
 {
-	uint8_t bytes[COPY_SIZE];
+	uint8_t bytes[TRANSFER_BLOCK_SIZE];
 	struct call call = { CALL_READ, .fd = fd, .bytes = bytes, .size = sizeof(bytes) };
 	ssize_t size;
 

@@ -12,6 +12,9 @@
 
 #include "daemon/kcctl/status.h"
 
+/* transfer_copy writes this much at a time. */
+#define TRANSFER_BLOCK_SIZE 65536
+
 enum transfer_phase {
 	TRANSFER_QUEUED, /* `job` is still the one before ours */
 	TRANSFER_OPEN,

@@ -155,6 +155,7 @@ class Kcd:
             argv, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
             stderr=subprocess.PIPE, start_new_session=True,
             env={**os.environ, "KC": str(self.mount), "KC_MOUNT": str(self.mount),
+                 "XDG_STATE_HOME": str(self.folder / "state"),
                  "LC_ALL": "C.UTF-8", "PATH": f"{BUILD}:{os.environ['PATH']}"})
         self.clients.append(client)
         return client

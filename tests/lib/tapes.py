@@ -31,7 +31,7 @@ def random_rows(seed: int, count: int) -> bytes:
 def start_kcctl(kc: Kcd, arguments: str, answers: str = "") -> "subprocess.Popen[bytes]":
     """`arguments` are for the shell. The process is kcctl itself, so it can be signalled."""
     (kc.folder / "answers").write_text(answers)
-    return kc.spawn(f"XDG_STATE_HOME=$PWD/state exec kcctl {arguments} <answers 2>&1")
+    return kc.spawn(f"exec kcctl {arguments} <answers 2>&1")
 
 
 def outcome(process: "subprocess.Popen[bytes]", status: int = 0) -> str:
