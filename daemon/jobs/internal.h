@@ -86,8 +86,6 @@ struct jobs {
 /* turns.c */
 void jobs_stir(void *jobs);
 void jobs_poll_soon(struct jobs *jobs);
-/* Gives its device and its driver to the next. Only while the channel has no task. */
-void job_leave(struct job *job);
 
 /* job.c */
 int job_take_turn(struct job *job, struct endpoint *endpoint, struct failure *why);

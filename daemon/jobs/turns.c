@@ -105,7 +105,8 @@ static int try_turn(struct job *job, struct failure *why)
 	return 0;
 }
 
-void job_leave(struct job *job)
+/* Gives its device and its driver to the next. Only while the channel has no task. */
+static void job_leave(struct job *job)
 {
 	if (!job->endpoint)
 		return;
