@@ -1,54 +1,20 @@
-#include "daemon/machine/guest.h"
+/* Which job gets the CPU, and when the running program may be set aside for it. */
+#include "daemon/machine/guest_internal.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
 
-#include "daemon/log.h"
-#include "daemon/machine/call.h"
-#include "daemon/machine/errand.h"
 #include "daemon/machine/keys.h"
 #include "daemon/machine/pace.h"
 #include "daemon/machine/routing.h"
 #include "daemon/machine/userport.h"
 #include "daemon/serial/modules.h"
 
-/* Each device has one job at a time, and that of a KC program may be waiting beside it. */
-#define GUESTS (2 * DEVICE_COUNT + 1)
 /* While a job runs, the program still gets a share of the time. */
 #define JOB_SHARE_T (KC_HZ / 50)
 #define PROGRAM_SHARE_T (KC_HZ / 200)
 /* A program that never allows an interrupt is interrupted all the same after this long. */
 #define PATIENCE_T KC_HZ
-#define NOTICE_NS (200 * NS_PER_MS)
-
-struct guest {
-	struct endpoint endpoint;
-	struct channel out, in;
-	enum device device;
-	uint16_t entry;
-	uint64_t used_t;
-	bool marked;         /* the user port has been told of its BEGIN or END */
-	uint64_t waits_t;    /* since when its byte waits for a call, or 0 */
-	const char *gone_by; /* why its job cannot go on, or NULL */
-};
-
-struct guests {
-	struct machine *machine;
-	struct guest list[GUESTS];
-	size_t next; /* whose turn it is */
-
-	/* The byte in hand. */
-	struct guest *guest;
-	struct channel *channel;
-	struct call call;
-	bool in_call;
-	int64_t give_up_ns;
-	struct guest_registers result;
-
-	bool interruptible, program_idle; /* as the program's last run left it */
-	uint64_t share_end_t, resume_t;
-};
 
 static void wake(void *arg)
 {
@@ -60,12 +26,6 @@ static void wake(void *arg)
 static bool has_job(const struct guest *guest)
 {
 	return guest->endpoint.writer || guest->endpoint.reader;
-}
-
-/* A KC program calls the driver by itself, and writes each byte afterwards, to have it counted. */
-static bool is_programs(const struct guests *guests, const struct guest *guest)
-{
-	return errands_own(guests->machine->errands, guest->endpoint.writer);
 }
 
 static bool any_has_job(const struct guests *guests)
@@ -114,152 +74,6 @@ void guests_strayed(struct guests *guests)
 	guests->call.strayed = true;
 }
 
-static uint64_t byte_number(struct channel *channel)
-{
-	return channel->offset + channel_done(channel) + 1;
-}
-
-static void finish(struct guests *guests, const struct failure *why)
-{
-	if (guests->in_call) {
-		guests->in_call = false;
-		call_end(&guests->call, false, &guests->result);
-	}
-	channel_finish(guests->channel, why);
-	guests->guest = NULL;
-}
-
-void guests_ran(struct guests *guests, enum kc_state state)
-{
-	const struct kc *kc = &guests->machine->kc;
-
-	if (!kc_calling(kc)) {
-		guests->program_idle = state == KC_IDLE;
-		guests->interruptible = state == KC_IDLE || kc_interruptible(kc);
-		return;
-	}
-	if (!guests->in_call)
-		return;
-	if (guests->channel == &guests->guest->out && call_has_acted(&guests->call))
-		channel_offer(guests->channel);
-	if (state == KC_RETURNED) {
-		guests->in_call = false;
-		call_end(&guests->call, true, &guests->result);
-		userport_mark(guests->machine->userport, USERPORT_BYTE);
-	}
-}
-
-/* After a stop: true once the byte has had its time. One that nobody has seen needs none. */
-static bool grace_is_over(struct guests *guests, bool idle)
-{
-	const struct kc *kc = &guests->machine->kc;
-	int64_t now_ns = clock_now_ns();
-
-	if (idle && !call_has_acted(&guests->call))
-		return true;
-	if (!guests->give_up_ns)
-		guests->give_up_ns = now_ns + CHANNEL_GRACE_NS;
-	if (now_ns < guests->give_up_ns)
-		pace_look_at(guests->machine->pace,
-		             kc->t + t_states_in(guests->give_up_ns - now_ns) + 1);
-	return now_ns >= guests->give_up_ns;
-}
-
-/* Returns 1 once a serial module has sent what the driver gave it, 0 to wait, or -errno. */
-static int await_modules(struct guests *guests, struct failure *why)
-{
-	bool give_up = channel_stopping(guests->channel) && grace_is_over(guests, false);
-	int sent = serial_modules_end_byte(guests->machine->serial, give_up, why);
-
-	if (!sent && call_older_than(&guests->call, NOTICE_NS))
-		channel_waiting(guests->channel, "device not ready");
-	return sent;
-}
-
-/* Once the lines have carried what the driver has done. */
-static void count_byte(struct guests *guests)
-{
-	struct userport *userport = guests->machine->userport;
-	struct channel *channel = guests->channel;
-	const char *name = guests->guest->endpoint.name;
-	bool input = channel == &guests->guest->in;
-	struct failure why;
-	int sent = input || is_programs(guests, guests->guest) ? 1 : await_modules(guests, &why);
-
-	if (!sent || (sent > 0 && !userport_drained(userport)))
-		return;
-	if (userport_take_late_frame(userport)) {
-		channel_late_frame(channel);
-		log_line("%s: byte %" PRIu64 " was held up inside its frame and may be damaged",
-		         name, byte_number(channel));
-	}
-	if (sent < 0 || userport_take_error(userport, &why)) {
-		finish(guests, &why);
-	} else if (guests->result.af & KC_CARRY && input) {
-		channel_end_of_input(channel);
-		finish(guests, NULL);
-	} else if (guests->result.af & KC_CARRY) {
-		failure_set(&why, EIO,
-		            "%s: the Z80 driver returned an error for byte %" PRIu64
-		            "; see to its device",
-		            name, byte_number(channel));
-		finish(guests, &why);
-	} else {
-		if (input)
-			channel->bytes[channel_done(channel)] = guests->result.af >> 8;
-		channel_count(channel, 1);
-		channel_waiting(channel, NULL);
-		if (channel_done(channel) == channel->size)
-			finish(guests, NULL);
-		guests->guest = NULL;
-	}
-}
-
-/* Returns 0 to let the call go on, 1 to end the transfer, or -errno. */
-static int judge_call(struct guests *guests, bool idle, struct failure *why)
-{
-	struct machine *machine = guests->machine;
-	struct channel *channel = guests->channel;
-	const char *name = guests->guest->endpoint.name;
-	bool input = channel == &guests->guest->in, acted = call_has_acted(&guests->call);
-	bool polls = idle && machine->kc.spin.polls & (SPIN_USERPORT | SPIN_HOST);
-	int64_t timeout_ns = userport_timeout_ns(machine->userport, machine->settings->timeout_ns);
-	int64_t idle_ns = userport_idle_ns(machine->userport);
-
-	if (userport_take_error(machine->userport, why))
-		return -why->err;
-	if (guests->call.strayed)
-		return failure_set(
-			why, EIO,
-			"%s: the Z80 driver at %04Xh restarted the OS; load it again, or "
-			"write `reset` to CTL",
-			name, guests->guest->entry);
-	if (channel_stopping(channel) && grace_is_over(guests, idle)) {
-		if (input && acted)
-			channel_offer(channel); /* the reader may still move a row on */
-		if (input || !acted)
-			return 1;
-		return failure_set(why, EIO, "%s: byte %" PRIu64 " was offered and never answered",
-		                   name, byte_number(channel));
-	}
-	if (input && byte_number(channel) > 1 && idle_ns &&
-	    call_older_than(&guests->call, idle_ns)) {
-		channel_end_of_input(channel);
-		return 1;
-	}
-	if (polls && call_older_than(&guests->call, NOTICE_NS))
-		channel_waiting(channel, acted ? "no answer from the device" : "device not ready");
-	/* A driver that polls before it acts has a device that says it is not ready. */
-	if (!timeout_ns || !call_older_than(&guests->call, timeout_ns) ||
-	    (!acted && guests->call.polled))
-		return 0;
-	return failure_set(
-		why, ETIMEDOUT,
-		"%s: the Z80 driver at %04Xh has not returned from byte %" PRIu64
-		" for %g s; is its device switched on? If it hangs, write `reset` to CTL",
-		name, guests->guest->entry, byte_number(channel), (double)timeout_ns / NS_PER_S);
-}
-
 /* The OS is not re-entrant, so a program that works inside it is not interrupted either. */
 static bool may_call(struct guests *guests, struct guest *guest)
 {
@@ -291,7 +105,7 @@ static int begin_call(struct guests *guests, struct guest *guest, struct channel
 		int byte = userport_fit_byte(
 			guest->entry == OS_CRT ? NULL : guests->machine->userport,
 			guest->endpoint.name, channel->bytes[channel_done(channel)],
-			byte_number(channel) - 1, why);
+			guest_byte_number(channel) - 1, why);
 
 		if (byte < 0)
 			return byte;
@@ -329,13 +143,13 @@ static bool serve_transfer(struct guests *guests, struct guest *guest, struct ch
 	} else if (guests->guest) {
 		guest->waits_t = 0;
 		return false;
-	} else if (channel == &guest->out && is_programs(guests, guest)) {
+	} else if (channel == &guest->out && guests_is_programs(guests, guest)) {
 		guests->guest = guest;
 		guests->channel = channel;
 		guests->result.af = 0;
 		guest->waits_t = 0;
 		userport_mark(machine->userport, USERPORT_BYTE);
-		count_byte(guests);
+		guests_count_byte(guests);
 		return false;
 	} else if (may_call(guests, guest)) {
 		if (!begin_call(guests, guest, channel, &why))
@@ -365,7 +179,7 @@ static void serve_begin_or_end(struct guests *guests, struct guest *guest, struc
 	guest->marked = !userport_drained(userport);
 	if (guest->marked)
 		return;
-	if (!is_programs(guests, guest))
+	if (!guests_is_programs(guests, guest))
 		userport_take_late_frame(userport); /* not this job's */
 	channel_finish(channel, userport_take_error(userport, &why) && begins ? &why : NULL);
 }
@@ -403,13 +217,13 @@ bool guests_serve(struct guests *guests, bool idle)
 		if (idle)
 			guests->call.polled = kc->spin.polls & (SPIN_USERPORT | SPIN_HOST);
 
-		int verdict = judge_call(guests, idle, &why);
+		int verdict = guests_judge_call(guests, idle, &why);
 
 		ended = verdict;
 		if (ended)
-			finish(guests, verdict < 0 ? &why : NULL);
+			guests_finish(guests, verdict < 0 ? &why : NULL);
 	} else if (guests->guest) {
-		count_byte(guests);
+		guests_count_byte(guests);
 	} else if (!any_has_job(guests)) {
 		userport_log_error(guests->machine->userport);
 	}
@@ -428,7 +242,7 @@ void guests_cancel(struct guests *guests, const char *cause)
 	if (guests->in_call) {
 		failure_set(&why, ECANCELED, "%s: cancelled by %s", guests->guest->endpoint.name,
 		            cause);
-		finish(guests, &why);
+		guests_finish(guests, &why);
 	}
 }
 

@@ -5,8 +5,8 @@
  *   pace.c       runs the CPU in slices against the wall clock, and sleeps while it waits
  *   stubs.c      the ROM through which the configured drivers and HOST appear to the OS
  *   routing.c    what the I/O byte and the driver table mean; assign.c has ASGN and IOBYTE
- *   errand.c     jobs of KC programs
- *   guest.c      jobs of Linux programs on drivers inside the machine; call.c makes the calls
+ *   errand*.c    jobs of KC programs
+ *   guest*.c     jobs of Linux programs on drivers inside the machine; call.c makes the calls
  *   keys.c       writing to CONST; console.c has the reading, and SCREEN
  *   handover.c   moves a wait for a key to the driver that CONST has now
  *   recorder.c   TAPE and RUN
