@@ -319,31 +319,17 @@ static void fs_init(void *arg, struct fuse_conn_info *connection)
 	connection->want &= ~(FUSE_CAP_ASYNC_DIO | FUSE_CAP_SPLICE_READ | FUSE_CAP_AUTO_INVAL_DATA);
 }
 
-/* The table is fixed. Without these two, the answer would be "Function not implemented". */
-static void fs_mknod(fuse_req_t request, fuse_ino_t parent, const char *name, mode_t mode,
-                     dev_t device)
-{
-	(void)parent;
-	(void)name;
-	(void)mode;
-	(void)device;
-	fuse_reply_err(request, EACCES);
-}
-
-static void fs_unlink(fuse_req_t request, fuse_ino_t parent, const char *name)
-{
-	(void)parent;
-	(void)name;
-	fuse_reply_err(request, EACCES);
-}
-
 const struct fuse_lowlevel_ops fs_operations = {
 	.init = fs_init,
 	.lookup = fs_lookup,
 	.getattr = fs_getattr,
 	.setattr = fs_setattr,
 	.mknod = fs_mknod,
-	.unlink = fs_unlink,
+	.mkdir = fs_mkdir,
+	.symlink = fs_symlink,
+	.rename = fs_rename,
+	.unlink = fs_remove,
+	.rmdir = fs_remove,
 	.open = fs_open,
 	.read = fs_read,
 	.write = fs_write,

@@ -74,6 +74,13 @@ void fs_setattr(fuse_req_t request, fuse_ino_t id, struct stat *attr, int to_set
                 struct fuse_file_info *info);
 void fs_readdir(fuse_req_t request, fuse_ino_t id, size_t size, off_t offset,
                 struct fuse_file_info *info);
+/* These refuse, because the table is fixed. libfuse would say "Function not implemented". */
+void fs_mknod(fuse_req_t request, fuse_ino_t parent, const char *name, mode_t mode, dev_t device);
+void fs_mkdir(fuse_req_t request, fuse_ino_t parent, const char *name, mode_t mode);
+void fs_symlink(fuse_req_t request, const char *target, fuse_ino_t parent, const char *name);
+void fs_rename(fuse_req_t request, fuse_ino_t parent, const char *name, fuse_ino_t new_parent,
+               const char *new_name, unsigned flags);
+void fs_remove(fuse_req_t request, fuse_ino_t parent, const char *name);
 
 /* calls.c */
 extern const struct fuse_lowlevel_ops fs_operations;

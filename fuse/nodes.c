@@ -163,3 +163,39 @@ void fs_readdir(fuse_req_t request, fuse_ino_t id, size_t size, off_t offset,
 	}
 	fuse_reply_buf(request, buffer, used);
 }
+
+void fs_mknod(fuse_req_t request, fuse_ino_t parent, const char *name, mode_t mode, dev_t device)
+{
+	(void)parent;
+	(void)name;
+	(void)mode;
+	(void)device;
+	fuse_reply_err(request, EACCES);
+}
+
+void fs_mkdir(fuse_req_t request, fuse_ino_t parent, const char *name, mode_t mode)
+{
+	fs_mknod(request, parent, name, mode, 0);
+}
+
+void fs_symlink(fuse_req_t request, const char *target, fuse_ino_t parent, const char *name)
+{
+	(void)target;
+	fs_mknod(request, parent, name, S_IFLNK, 0);
+}
+
+void fs_rename(fuse_req_t request, fuse_ino_t parent, const char *name, fuse_ino_t new_parent,
+               const char *new_name, unsigned flags)
+{
+	(void)new_parent;
+	(void)new_name;
+	(void)flags;
+	fs_remove(request, parent, name);
+}
+
+void fs_remove(fuse_req_t request, fuse_ino_t parent, const char *name)
+{
+	(void)parent;
+	(void)name;
+	fuse_reply_err(request, EACCES);
+}

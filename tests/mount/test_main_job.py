@@ -3,6 +3,7 @@
 import errno
 import os
 import random
+from collections.abc import Callable
 
 import pytest
 
@@ -156,5 +157,9 @@ def test_the_files_are_fixed(kc: Kcd) -> None:
         with pytest.raises(OSError) as refusal:
             kc.write(name, "x")
         assert refusal.value.errno == errno.EACCES
-    with pytest.raises(PermissionError):
-        (kc / "LIST").unlink()
+    changes: list[Callable[[], object]] = [
+        (kc / "LIST").unlink, (kc / "sim").rmdir, (kc / "new").mkdir,
+        lambda: (kc / "LIST").rename(kc / "new"), lambda: (kc / "new").symlink_to("LIST")]
+    for change in changes:
+        with pytest.raises(PermissionError):
+            change()
