@@ -8,6 +8,7 @@
 #include <asm/termbits.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <linux/serial.h>
 #include <poll.h>
 #include <stdio.h>
@@ -24,6 +25,7 @@
 #define ADAPTER_LAG_NS (20 * NS_PER_MS)
 /* How fresh the modem lines are kept, unless a handshake depends on them. */
 #define MODEM_POLL_NS (100 * NS_PER_MS)
+#define ACTIVE_CONSOLES "/sys/class/tty/console/active"
 
 struct tty {
 	struct uart uart;
@@ -181,6 +183,17 @@ static int tty_get_lines(struct uart *uart, struct failure *why)
 	       (tty->modem & TIOCM_DSR ? V24_DSR : 0) | (tty->modem & TIOCM_CAR ? V24_DCD : 0);
 }
 
+/* Whether the transmitter still has a byte that was given up. */
+static bool holds_lost_byte(struct tty *tty)
+{
+	int line_status = TIOCSER_TEMT;
+
+	if (tty->state != TTY_GIVEN_UP)
+		return false;
+	ioctl(tty->fd, TIOCSERGETLSR, &line_status);
+	return !(line_status & TIOCSER_TEMT);
+}
+
 static int tty_set_lines(struct uart *uart, unsigned lines, struct failure *why)
 {
 	struct tty *tty = tty_of(uart);
@@ -194,16 +207,36 @@ static int tty_set_lines(struct uart *uart, unsigned lines, struct failure *why)
 		tty->spacing = !tty->spacing;
 		err = drain(tty, why);
 		/* TIOCSBRK would wait for a byte that the handshake holds. */
-		if (!err && tty->state != TTY_GIVEN_UP)
+		if (!err && !(tty->spacing && holds_lost_byte(tty)))
 			err = optional_ioctl(tty, tty->spacing ? TIOCSBRK : TIOCCBRK, NULL, why);
 	}
 	return err < 0 ? err : 0;
 }
 
+/* For a byte that has had its time. Returns 1 if it is surely out, else 0 or -errno. */
+static int has_left(struct tty *tty, bool last, struct failure *why)
+{
+	int lines = uses_cts(tty, &tty->mode) ? tty_get_lines(&tty->uart, why) : V24_READY;
+	int queued = 0, line_status = TIOCSER_TEMT;
+	int told = lines < 0 ? lines : optional_ioctl(tty, TIOCOUTQ, &queued, why);
+	bool held = !(lines & V24_READY);
+
+	/* An adapter is slow to say that its transmitter is empty, so it is asked only at need. */
+	if (told >= 0 && (last || held))
+		told = optional_ioctl(tty, TIOCSERGETLSR, &line_status, why);
+	if (told < 0)
+		return told;
+	/* CTS may have stopped the byte inside an adapter. Most cannot say, and others say it late.
+	 */
+	if (held && (!told || clock_now_ns() < tty->due_ns + ADAPTER_LAG_NS))
+		return 0;
+	return !queued && line_status & TIOCSER_TEMT;
+}
+
 static int tty_sent(struct uart *uart, bool last, struct failure *why)
 {
 	struct tty *tty = tty_of(uart);
-	int queued = 0, line_status = TIOCSER_TEMT, err;
+	int left;
 
 	if (tty->state == TTY_UNWRITTEN) {
 		struct v24_format wire = tty->mode.tx;
@@ -218,18 +251,9 @@ static int tty_sent(struct uart *uart, bool last, struct failure *why)
 	if (clock_now_ns() < tty->due_ns)
 		return UART_BUSY;
 
-	/* An adapter is slow to say that its transmitter is empty, so it is asked only at need. */
-	err = optional_ioctl(tty, TIOCOUTQ, &queued, why);
-	if (err >= 0 && !last && uses_cts(tty, &tty->mode)) {
-		err = tty_get_lines(uart, why);
-		last = !(err & V24_READY);
-	}
-	if (err >= 0 && last)
-		err = optional_ioctl(tty, TIOCSERGETLSR, &line_status, why);
-	if (err < 0)
-		return err;
-	if (queued || !(line_status & TIOCSER_TEMT))
-		return UART_BUSY;
+	left = has_left(tty, last, why);
+	if (left <= 0)
+		return left ?: UART_BUSY;
 	tty->state = TTY_EMPTY;
 	return UART_SENT;
 }
@@ -307,11 +331,31 @@ static int open_failed(struct tty *tty, int err, struct failure *why)
 	                   advice);
 }
 
+/* The kernel writes to its console past every lock, and systemd starts a login on it. */
+static bool is_console(const char *path)
+{
+	char device[PATH_MAX], name[32];
+	FILE *consoles = realpath(path, device) ? fopen(ACTIVE_CONSOLES, "re") : NULL;
+	bool found = false;
+
+	if (!consoles)
+		return false;
+	while (!found && fscanf(consoles, "%31s", name) == 1)
+		found = !strncmp(device, "/dev/", 5) && !strcmp(device + 5, name);
+	fclose(consoles);
+	return found;
+}
+
 static int tty_open(struct uart *uart, const struct v24_mode *mode, struct failure *why)
 {
 	struct tty *tty = tty_of(uart);
 	int err;
 
+	if (is_console(tty->path))
+		return failure_set(why, EBUSY,
+		                   "%s: %s is the kernel's console, whose messages would reach the "
+		                   "device; take its `console=` out of cmdline.txt, and reboot",
+		                   tty->name, tty->path);
 	tty->fd = open(tty->path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
 	if (tty->fd < 0)
 		return open_failed(tty, errno, why);

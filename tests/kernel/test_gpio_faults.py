@@ -219,3 +219,10 @@ def test_a_chip_that_goes_away_fails_the_job_and_may_come_back(kcd: Daemon,
         punch.on = True
         kcd.send("PUNCH", TAPE)
     assert punch.result() == TAPE * 2
+
+
+def test_the_kernels_console_is_refused_as_a_serial_port(kcd: Daemon) -> None:
+    link = kcd.config.parent / "serial0"
+    link.symlink_to("/dev/" + Path("/sys/class/tty/console/active").read_text().split()[0])
+    refusal = kcd.refusal(f"[LX86]\ninterface = v24\ntty = {link}\n")
+    assert f"{link} is the kernel's console" in refusal

@@ -16,6 +16,7 @@
 enum kind {
 	PLAIN_PTY,
 	FULL_UART,
+	ADAPTER,  /* cannot say whether its transmitter is empty */
 	PL011,    /* one rate for both directions */
 	MINI_UART /* 7 or 8 bits, no parity, one stop bit, at least 476 baud */
 };
@@ -28,7 +29,7 @@ static struct {
 	_Atomic speed_t tx_baud, rx_baud;
 	atomic_int modem, flushes, frames, parities, breaks, overruns;
 	atomic_bool holds_byte;
-	atomic_bool holding_drops_cts;
+	atomic_int cts_drops_at; /* the byte, from 1, that finds CTS off once it is written */
 	_Atomic int64_t set_ns, break_on_ns, break_off_ns;
 } fake;
 
@@ -55,6 +56,19 @@ static int fake_settings(int fd, struct termios2 termios)
 	return __real_ioctl(fd, TCSETS, &termios);
 }
 
+static void drop_cts_in_time(void)
+{
+	struct pollfd wire = { .fd = fake.master, .events = POLLIN };
+	int written = 0;
+
+	/* A pty passes bytes on later, unless it is polled. */
+	if (fake.cts_drops_at && poll(&wire, 1, 0) > 0 &&
+	    !__real_ioctl(fake.master, FIONREAD, &written) && written >= fake.cts_drops_at) {
+		fake.cts_drops_at = 0;
+		fake.modem &= ~TIOCM_CTS;
+	}
+}
+
 static int fake_ioctl(int fd, unsigned long request, void *arg)
 {
 	struct termios2 *termios = arg;
@@ -71,6 +85,7 @@ static int fake_ioctl(int fd, unsigned long request, void *arg)
 		termios->c_ispeed = fake.rx_baud;
 		return 0;
 	case TIOCMGET:
+		drop_cts_in_time();
 		*number = fake.modem;
 		return 0;
 	case TIOCMBIS:
@@ -81,9 +96,8 @@ static int fake_ioctl(int fd, unsigned long request, void *arg)
 		return 0;
 	case TIOCSERGETLSR:
 		*number = fake.holds_byte ? 0 : TIOCSER_TEMT;
-		if (fake.holding_drops_cts)
-			fake.modem &= ~TIOCM_CTS;
-		return 0;
+		errno = ENOTTY;
+		return fake.kind == ADAPTER ? -1 : 0;
 	case TIOCGICOUNT:
 		*(struct serial_icounter_struct *)arg =
 			(struct serial_icounter_struct){ .frame = fake.frames,
@@ -311,13 +325,14 @@ static void a_byte_that_cts_holds_in_the_uart_is_uncertain_after_a_stop(void **s
 	struct v24_rig *rig = start(state, FULL_UART);
 	struct channel_report report;
 
-	fake.holds_byte = fake.holding_drops_cts = true;
+	fake.holds_byte = true;
+	fake.cts_drops_at = 1;
 	channel_transfer(&rig->driver.out, (uint8_t *)"abc", 3);
 	AWAIT(v24_rig_look(&rig->driver.out).reason[0]);
 	channel_stop(&rig->driver.out);
 	report = v24_rig_await(&rig->driver.out);
 	assert_int_equal(report.failure.err, EIO);
-	assert_int_equal(report.done, 2);
+	assert_int_equal(report.done, 0);
 	assert_true(report.offered);
 	assert_int_equal(fake.flushes, 1);
 
@@ -329,6 +344,30 @@ static void a_byte_that_cts_holds_in_the_uart_is_uncertain_after_a_stop(void **s
 	driver_stop(&rig->driver);
 	rig->driver.run = NULL;
 	assert_false(fake.flags & CRTSCTS);
+}
+
+static void an_adapter_that_cannot_say_counts_its_byte_when_cts_is_back(void **state)
+{
+	struct v24_rig *rig = start(state, ADAPTER);
+	struct channel_report report;
+
+	fake.cts_drops_at = 1;
+	channel_transfer(&rig->driver.out, (uint8_t *)"abc", 3);
+	AWAIT((report = v24_rig_look(&rig->driver.out), report.reason[0]));
+	assert_int_equal(report.done, 0);
+	assert_true(report.offered);
+	fake.modem |= TIOCM_CTS;
+	assert_int_equal(v24_rig_await(&rig->driver.out).done, 3);
+	assert_on_wire("abc", 3);
+}
+
+static void a_uart_that_is_empty_counts_its_byte_though_cts_is_off(void **state)
+{
+	struct v24_rig *rig = start(state, FULL_UART);
+
+	fake.cts_drops_at = 1;
+	assert_int_equal(v24_rig_write(rig, "a", 1).done, 1);
+	assert_false(fake.modem & TIOCM_CTS);
 }
 
 static void an_adapter_that_hangs_times_out(void **state)
@@ -401,6 +440,22 @@ static void a_break_lasts_300_ms_and_comes_before_the_next_byte(void **state)
 	assert_true(fake.break_off_ns - fake.break_on_ns >= 300 * NS_PER_MS);
 }
 
+static void a_break_is_sent_once_a_byte_that_was_given_up_has_left(void **state)
+{
+	struct v24_rig *rig = *state;
+
+	rig->rules.timeout_ns = 20 * NS_PER_MS;
+	start(state, FULL_UART);
+	fake.holds_byte = true;
+	assert_int_equal(v24_rig_write(rig, "a", 1).failure.err, ETIMEDOUT);
+	fake.holds_byte = false;
+	v24_set_lines(rig->v24, V24_SPACING, true);
+	v24_set_lines(rig->v24, V24_SPACING, false);
+	assert_int_equal(v24_rig_write(rig, "b", 1).done, 1);
+	assert_true(fake.break_on_ns > 0);
+	assert_true(fake.break_off_ns > fake.break_on_ns);
+}
+
 static void the_kernels_marks_become_counts(void **state)
 {
 	struct v24_rig *rig = start(state, FULL_UART);
@@ -464,11 +519,14 @@ int main(void)
 		TTY_TEST(a_write_takes_its_time_on_the_wire_and_a_new_rate_waits_for_it),
 		TTY_TEST(cts_holds_the_job_and_a_stop_ends_it),
 		TTY_TEST(a_byte_that_cts_holds_in_the_uart_is_uncertain_after_a_stop),
+		TTY_TEST(an_adapter_that_cannot_say_counts_its_byte_when_cts_is_back),
+		TTY_TEST(a_uart_that_is_empty_counts_its_byte_though_cts_is_off),
 		TTY_TEST(an_adapter_that_hangs_times_out),
 		TTY_TEST(the_ready_line_can_be_a_gpio),
 		TTY_TEST(xoff_holds_the_job),
 		TTY_TEST(modem_lines_go_both_ways),
 		TTY_TEST(a_break_lasts_300_ms_and_comes_before_the_next_byte),
+		TTY_TEST(a_break_is_sent_once_a_byte_that_was_given_up_has_left),
 		TTY_TEST(the_kernels_marks_become_counts),
 		TTY_TEST(an_unplugged_adapter_fails_its_jobs_and_works_again),
 		TTY_TEST(a_tty_that_is_in_use_is_refused),
