@@ -1,6 +1,7 @@
 /* The wall clock: CLOCK_MONOTONIC, which the kernel also stamps GPIO edges with. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <time.h>
 
@@ -16,6 +17,9 @@ int64_t clock_now_ns(void);
 
 /* Never returns early. Sleeps for most of the way and spins the rest. */
 void clock_wait_until(int64_t time_ns);
+
+/* Begins or ends a few milliseconds in which each of the calling thread's deadlines counts. */
+void clock_burst(bool begins);
 
 /* Gives the calling thread real-time priority where that is allowed. */
 void clock_claim_priority(void);

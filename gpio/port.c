@@ -110,6 +110,11 @@ void port_delay(struct port *port, int64_t ns)
 		port_delay_until(port, port_now(port) + ns);
 }
 
+void port_burst(struct port *port, bool begins)
+{
+	port->ops->burst(port, begins);
+}
+
 void port_wake(struct port *port)
 {
 	port->ops->wake(port);

@@ -37,6 +37,7 @@ struct port_ops {
 	int (*wait)(struct port *port, struct edge *edges, int64_t until_ns, int64_t patience_ns);
 	int64_t (*now)(struct port *port);
 	void (*delay_until)(struct port *port, int64_t time_ns);
+	void (*burst)(struct port *port, bool begins);
 	void (*wake)(struct port *port);
 	void (*free)(struct port *port);
 };
@@ -80,6 +81,9 @@ int64_t port_now(struct port *port);
 /* Neither ever returns early. */
 void port_delay_until(struct port *port, int64_t time_ns);
 void port_delay(struct port *port, int64_t ns);
+
+/* As clock_burst, where the port's clock is real. The end may take a time slice. */
+void port_burst(struct port *port, bool begins);
 
 /* Ends the current port_wait, or the next one. Works on an unclaimed port, as does that wait. */
 void port_wake(struct port *port);

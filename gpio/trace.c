@@ -106,6 +106,8 @@ struct trace *trace_open(const char *dir, const struct wiring *wiring, int64_t s
 		goto free_trace;
 	}
 	free(path);
+	/* The first touch of a page takes long enough to spoil a serial frame. */
+	explicit_bzero(trace->buffer, sizeof(trace->buffer));
 	trace->wired = wiring->wired;
 	trace->levels = wiring->idle;
 	trace->start_ns = start_ns;

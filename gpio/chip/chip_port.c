@@ -319,6 +319,12 @@ static void chip_port_delay_until(struct port *port, int64_t time_ns)
 	clock_wait_until(time_ns);
 }
 
+static void chip_port_burst(struct port *port, bool begins)
+{
+	(void)port;
+	clock_burst(begins);
+}
+
 static void chip_port_wake(struct port *port)
 {
 	eventfd_write(chip_port(port)->wake_fd, 1);
@@ -340,6 +346,7 @@ static const struct port_ops chip_port_ops = {
 	.wait = chip_port_wait,
 	.now = chip_port_now,
 	.delay_until = chip_port_delay_until,
+	.burst = chip_port_burst,
 	.wake = chip_port_wake,
 	.free = chip_port_free,
 };

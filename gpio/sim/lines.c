@@ -291,6 +291,11 @@ static void lines_delay_until(struct port *port, int64_t time_ns)
 	leave(sim);
 }
 
+static void lines_burst(struct port *port, bool begins)
+{
+	clock_burst(begins && sim_of(port)->real);
+}
+
 static void lines_wake(struct port *port)
 {
 	struct sim *sim = sim_of(port);
@@ -315,6 +320,7 @@ const struct port_ops sim_port_ops = {
 	.wait = lines_wait,
 	.now = lines_now,
 	.delay_until = lines_delay_until,
+	.burst = lines_burst,
 	.wake = lines_wake,
 	.free = lines_free,
 };

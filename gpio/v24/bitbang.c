@@ -21,6 +21,9 @@
 /* `send` returns this much before the stop bit ends, so that the next frame can follow on time. */
 #define LEAD_NS (10 * NS_PER_US)
 
+/* From 4800 baud on, a frame has too little room to be worth sleeping in. */
+#define BURST_BIT_NS (250 * NS_PER_US)
+
 /* The kernel stops a real-time thread for 50 ms once it has used 95 % of a second. */
 #define SHARE_PERCENT 88
 #define SHARE_WINDOW_NS (20 * NS_PER_MS)
@@ -160,14 +163,16 @@ static int bitbang_send(struct uart *uart, uint8_t byte, struct failure *why)
 	bool late;
 	int err = wait_until(self, self->free_ns);
 
+	port_burst(self->port, bit_ns < BURST_BIT_NS);
 	if (!err)
 		err = send_edges(self, v24_frame(&self->tx, byte), &start_ns);
+	late = uart->late_ns >= bit_ns / 4;
+	/* A frame's time at mark brings a receiver that has lost its place back into step. */
+	self->free_ns = (late ? port_now(self->port) : start_ns) + frame_ns;
+	port_burst(self->port, false);
 	if (err)
 		return lines_failed(self, err, why);
 
-	/* A frame's time at mark brings a receiver that has lost its place back into step. */
-	late = uart->late_ns >= bit_ns / 4;
-	self->free_ns = (late ? port_now(self->port) + frame_ns : start_ns + frame_ns);
 	/* At high rates it only spins, and had better rest here than be stopped inside a frame. */
 	self->free_ns += rest_ns(self, self->free_ns);
 	if (self->port->trace)

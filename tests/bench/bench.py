@@ -18,6 +18,7 @@ from vcd import Vcd
 
 # No shifted copy of this frame's edges looks like it, so it can be found again after a stall.
 PATTERN = b"K"
+TURNS = 8
 
 
 @dataclass
@@ -125,13 +126,17 @@ def load(cores: int) -> Iterator[None]:
         yield
 
 
-def late_run(baud: int, data: bytes) -> tuple[int, int, int]:
+def late_run(baud: int, data: bytes, bare_first: bool) -> tuple[int, int, int]:
     """The late frames of kcd and of the bare loop, and those that only kcd's trace shows."""
-    bare = int(subprocess.run([BUILD / "bench/bare_uart", str(baud)], input=data, check=True,
-                              capture_output=True).stdout)
+    def bare_loop() -> int:
+        return int(subprocess.run([BUILD / "bench/bare_uart", str(baud)], input=data, check=True,
+                                  capture_output=True).stdout)
+
     with serial_printer(baud, trace=True) as kc:
+        bare = bare_loop() if bare_first else 0
         kc.write("LIST.raw", data)
         reported = int(kc.wait_idle("LIST")["late_frames"])
+        bare += 0 if bare_first else bare_loop()
         seen = len(data) - len(good_frames(Vcd(kc.trace("V")), baud))
     return reported, bare, max(0, seen - reported)
 
@@ -141,9 +146,11 @@ def late_frames(effort: Effort) -> None:
         for baud in (1200, 9600, 19200):
             data = PATTERN * effort.of(baud / 20)
             with load(cores):
-                # Stalls come in bursts, so the two take many short turns, four to a run.
-                turns = [late_run(baud, data) for _ in range(4 * effort.runs)]
-            runs = [list(map(sum, zip(*turns[at:at + 4]))) for at in range(0, len(turns), 4)]
+                # Stalls come in bursts, one of them soon after a daemon's start. So the two take
+                # many short turns, and each goes first as often as the other.
+                turns = [late_run(baud, data, turn % 2 == 0) for turn in range(TURNS * effort.runs)]
+            runs = [list(map(sum, zip(*turns[at:at + TURNS])))
+                    for at in range(0, len(turns), TURNS)]
             ours, bare, unreported = map(sum, zip(*runs))
             # One is added to both counts, so that a run without late frames has a ratio.
             report(f"Late frames at {baud} baud, {'loaded' if cores else 'idle'}",

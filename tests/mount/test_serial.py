@@ -133,6 +133,21 @@ def test_no_frame_that_a_real_stall_spoils_goes_unreported(start: Start) -> None
     assert spoilt and all(f"the frame at offset {offset} " in kc.log() for offset in spoilt)
 
 
+@pytest.mark.parametrize("baud, sleeps_inside", [(2400, True), (9600, False)])
+def test_an_ordinary_thread_sleeps_only_inside_slow_frames(start: Start, baud: int,
+                                                           sleeps_inside: bool) -> None:
+    kc = start(line_config(f"baud = {baud}\non_late = report"))
+    kc.violations_expected = True
+    kc.sim("LINE clock real")
+    kc.write("PUNCH", b"\x1c" * 100)  # three runs of three bits
+    thread, = [text for path in Path(f"/proc/{kc.process.pid}/task").glob("*/status")
+               if (text := path.read_text()).startswith("Name:\tLINE\n")]
+    sleeps = int(thread.split("\nvoluntary_ctxt_switches:")[1].split()[0])
+    late = int(kc.status()["LINE.late_frames"])
+    # A late frame may miss its sleeps, and is followed by a pause.
+    assert sleeps >= 100 - late if sleeps_inside else sleeps < 100 + late
+
+
 @pytest.mark.parametrize("end", ["close", "cancel", "SIGTERM"])
 def test_the_last_stop_bit_is_whole_and_txd_rests_at_mark(start: Start, end: str) -> None:
     kc = start(line_config("baud = 50\non_late = report"), trace=True)
