@@ -62,8 +62,11 @@ static int recall(const struct plan *plan, const struct record *last, bool punch
 static int adopt(const struct plan *plan, const struct job_status *job, struct stop *stop)
 {
 	const char *file = plan->record.file;
+	/* Ctrl-C does not fail a job, so that one has got its trailer, if there is any. */
+	bool has_trailer = plan->tape.size > plan->data_start + plan->data_size;
+	bool stopped = job->err || (!has_trailer && job->bytes < plan->data_size);
 
-	if (!job->err || !job->bytes || job->bytes > plan->data_size || plan->record.text)
+	if (!stopped || !job->bytes || job->bytes > plan->data_size || plan->record.text)
 		return cli_complain(STATUS_REFUSED,
 		                    "no stopped job is known for %s; punch it anew, or " BY_HAND,
 		                    file);

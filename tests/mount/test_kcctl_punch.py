@@ -190,6 +190,22 @@ def test_resume_takes_over_from_cp_only_on_the_users_word(start: Start) -> None:
     assert kc.received("SIFA") == TAPE
 
 
+@pytest.mark.parametrize("trailer", [0, 40])
+def test_resume_takes_over_from_a_killed_cp_unless_a_trailer_followed(start: Start,
+                                                                      trailer: int) -> None:
+    kc = start(station(f"trailer = {trailer}\n"))
+    (kc.folder / "t.ptp").write_bytes(ROWS)
+    kc.sim("SIFA paper-out after 100")
+    writer = kc.spawn("exec cp t.ptp $KC/PUNCH")
+    kc.wait_status("PUNCH", state="waiting", bytes=100)
+    writer.terminate()
+    writer.wait()
+    kc.sim("SIFA ok")
+    kc.wait_idle("PUNCH")
+    kcctl(kc, "punch --resume t.ptp", 3 if trailer else 0, answers="yes\n")
+    assert kc.received("SIFA") == (ROWS[:100] + bytes(trailer) if trailer else ROWS)
+
+
 def test_it_punches_even_where_it_can_keep_no_record(start: Start) -> None:
     kc = bench(start)
     (kc.folder / "state").write_text("a file in the folder's place")
