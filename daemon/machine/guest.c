@@ -53,6 +53,8 @@ struct endpoint *guests_endpoint(struct guests *guests, enum device device)
 	chosen = chosen ? chosen : guests->list;
 	chosen->used_t = machine->kc.t;
 	if (!has_job(chosen)) {
+		if (chosen->entry != entry)
+			chosen->strobe_use = STROBE_UNKNOWN;
 		chosen->entry = entry;
 		chosen->device = device;
 		chosen->gone_by = NULL;
@@ -62,6 +64,14 @@ struct endpoint *guests_endpoint(struct guests *guests, enum device device)
 		             chosen->endpoint.name);
 	}
 	return &chosen->endpoint;
+}
+
+bool guests_strobeless(const struct guests *guests, uint16_t entry)
+{
+	for (const struct guest *guest = guests->list; guest < guests->list + GUESTS; guest++)
+		if (guest->entry == entry && guest->strobe_use == STROBE_NEVER)
+			return true;
+	return false;
 }
 
 enum device guests_calling_for(const struct guests *guests)
@@ -104,8 +114,8 @@ static int begin_call(struct guests *guests, struct guest *guest, struct channel
 	if (channel == &guest->out) {
 		int byte = userport_fit_byte(
 			guest->entry == OS_CRT ? NULL : guests->machine->userport,
-			guest->endpoint.name, channel->bytes[channel_done(channel)],
-			guest_byte_number(channel) - 1, why);
+			guest->endpoint.name, guest->strobe_use == STROBE_NEVER,
+			channel->bytes[channel_done(channel)], guest_byte_number(channel) - 1, why);
 
 		if (byte < 0)
 			return byte;
@@ -121,6 +131,7 @@ static int begin_call(struct guests *guests, struct guest *guest, struct channel
 	guests->channel = channel;
 	guests->in_call = true;
 	guests->give_up_ns = 0;
+	userport_take_strobe(guests->machine->userport); /* not this call's */
 	serial_modules_begin_byte(guests->machine->serial);
 	call_begin(&guests->call, guest->entry, &registers);
 	return 0;
@@ -236,9 +247,11 @@ void guests_cancel(struct guests *guests, const char *cause)
 
 	if (guests->in_call && guests->guest->entry == OS_CRT)
 		guests_make_way(guests, &why);
-	for (struct guest *guest = guests->list; guest < guests->list + GUESTS; guest++)
+	for (struct guest *guest = guests->list; guest < guests->list + GUESTS; guest++) {
+		guest->strobe_use = STROBE_UNKNOWN;
 		if (has_job(guest) && guest->entry != OS_CRT)
 			guest->gone_by = cause;
+	}
 	if (guests->in_call) {
 		failure_set(&why, ECANCELED, "%s: cancelled by %s", guests->guest->endpoint.name,
 		            cause);

@@ -17,6 +17,9 @@ void guests_free(struct guests *guests);
 /* For the driver that the device has now. */
 struct endpoint *guests_endpoint(struct guests *guests, enum device device);
 
+/* True if that driver has sent bytes, and none of them with a strobe on the user port. */
+bool guests_strobeless(const struct guests *guests, uint16_t entry);
+
 /* Before and after each run. guests_serve returns true if it has changed what the CPU does. */
 bool guests_serve(struct guests *guests, bool idle);
 void guests_ran(struct guests *guests, enum kc_state state);

@@ -21,6 +21,14 @@ void guests_finish(struct guests *guests, const struct failure *why)
 	guests->guest = NULL;
 }
 
+static void note_strobe_use(struct guest *guest, struct userport *userport)
+{
+	if (userport_take_strobe(userport))
+		guest->strobe_use = STROBE_USED;
+	else if (guest->strobe_use == STROBE_UNKNOWN)
+		guest->strobe_use = STROBE_NEVER;
+}
+
 void guests_ran(struct guests *guests, enum kc_state state)
 {
 	const struct kc *kc = &guests->machine->kc;
@@ -37,6 +45,8 @@ void guests_ran(struct guests *guests, enum kc_state state)
 	if (state == KC_RETURNED) {
 		guests->in_call = false;
 		call_end(&guests->call, true, &guests->result);
+		if (guests->channel == &guests->guest->out && !(guests->result.af & KC_CARRY))
+			note_strobe_use(guests->guest, guests->machine->userport);
 		userport_mark(guests->machine->userport, USERPORT_BYTE);
 	}
 }

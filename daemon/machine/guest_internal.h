@@ -7,13 +7,21 @@
 /* Each device has one job at a time, and that of a KC program may be waiting beside it. */
 #define GUESTS (2 * DEVICE_COUNT + 1)
 
+/* What a driver has done on the user port with the bytes that it has sent. */
+enum strobe_use {
+	STROBE_UNKNOWN,
+	STROBE_NEVER,
+	STROBE_USED
+};
+
 struct guest {
 	struct endpoint endpoint;
 	struct channel out, in;
 	enum device device;
 	uint16_t entry;
 	uint64_t used_t;
-	bool marked;         /* the user port has been told of its BEGIN or END */
+	bool marked; /* the user port has been told of its BEGIN or END */
+	enum strobe_use strobe_use;
 	uint64_t waits_t;    /* since when its byte waits for a call, or 0 */
 	const char *gone_by; /* why its job cannot go on, or NULL */
 };

@@ -164,12 +164,13 @@ void routing_show_status(FILE *out, void *arg)
 	for (enum device device = DEVICE_READER; device < DEVICE_COUNT; device++) {
 		const char *name = machine_driver_name(machine->kcd, device, names[device]);
 		bool shown = stubs_find(machine->stubs, name) || strchr(name, '=');
+		uint16_t entry = table_selected(&machine->kc, device);
 
 		for (enum device earlier = DEVICE_READER; earlier < device; earlier++)
 			shown |= !strcmp(names[earlier], name);
-		if (!shown &&
-		    routing_is_loaded(machine->routing, table_selected(&machine->kc, device)))
-			userport_show_driver(machine->userport, name, out);
+		if (!shown && routing_is_loaded(machine->routing, entry))
+			userport_show_driver(machine->userport, name,
+			                     guests_strobeless(machine->guests, entry), out);
 	}
 }
 

@@ -1,6 +1,7 @@
 #include "daemon/machine/userport.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/link.h"
 #include "daemon/log.h"
@@ -37,6 +38,7 @@ struct userport {
 	int64_t quiet_until_ns;
 	bool unsampled, asked; /* something was written since; the player is to take a sample */
 	bool armed;            /* the CTC was written since */
+	bool strobed;
 	struct player_inputs inputs;
 	uint64_t edges; /* that the CTC has had */
 };
@@ -84,6 +86,7 @@ static void written(void *arg, uint64_t t, bool is_data)
 		return;
 	userport->state.driven = driven;
 	userport->state.levels = pio->output | userport->stale;
+	userport->strobed |= userport->settings->strobes & driven & ~userport->state.levels;
 	userport->unsampled = true;
 	add_move(userport, MOVE_LINES, t);
 }
@@ -295,21 +298,45 @@ bool userport_take_error(struct userport *userport, struct failure *why)
 	return userport && player_take_failure(userport->player, why);
 }
 
-int userport_fit_byte(const struct userport *userport, const char *name, uint8_t byte,
-                      uint64_t offset, struct failure *why)
+bool userport_take_strobe(struct userport *userport)
+{
+	bool strobed = userport && userport->strobed;
+
+	if (strobed)
+		userport->strobed = false;
+	return strobed;
+}
+
+/* With a strobe among its outputs, the port has too few lines left for a whole byte. */
+static int cable_bits(const struct userport *userport, bool strobeless)
+{
+	uint8_t strobes = userport->settings->strobes & userport->state.driven;
+
+	return userport->settings->bits ?: strobeless ? 8 : 8 - __builtin_popcount(strobes);
+}
+
+int userport_fit_byte(const struct userport *userport, const char *name, bool strobeless,
+                      uint8_t byte, uint64_t offset, struct failure *why)
 {
 	if (!userport)
 		return byte;
 
 	const struct driver driver = { .name = name, .rules = &userport->settings->rules };
+	int fitted = driver_fit_byte(&driver, byte, cable_bits(userport, strobeless), offset, why);
+	size_t used = fitted < 0 ? strlen(why->text) : 0;
 
-	return driver_fit_byte(&driver, byte, userport->settings->bits, offset, why);
+	if (used && !userport->settings->bits)
+		snprintf(why->text + used, sizeof(why->text) - used,
+		         "; if this driver sends all eight, set `bits = 8` in [userport]");
+	return fitted;
 }
 
-void userport_show_driver(const struct userport *userport, const char *name, FILE *out)
+void userport_show_driver(const struct userport *userport, const char *name, bool strobeless,
+                          FILE *out)
 {
 	if (userport)
-		fprintf(out, "%s.bits=%d\n%s.high_bits=%s\n", name, userport->settings->bits, name,
+		fprintf(out, "%s.bits=%d\n%s.high_bits=%s\n", name,
+		        cable_bits(userport, strobeless), name,
 		        userport->settings->rules.strip ? "strip" : "refuse");
 }
 

@@ -46,10 +46,17 @@ bool userport_take_error(struct userport *userport, struct failure *why);
 /* For a failure that no job is there to take. */
 void userport_log_error(struct userport *userport);
 
-/* As driver_fit_byte, for the loaded driver `name`; and its lines for STATUS. */
-int userport_fit_byte(const struct userport *userport, const char *name, uint8_t byte,
-                      uint64_t offset, struct failure *why);
-void userport_show_driver(const struct userport *userport, const char *name, FILE *out);
+/* Whether a strobe has been asserted since this was last asked. */
+bool userport_take_strobe(struct userport *userport);
+
+/*
+ * As driver_fit_byte, for the loaded driver `name`; and its lines for STATUS. `strobeless` says
+ * that it has sent bytes without a strobe, and so is no driver for a parallel cable.
+ */
+int userport_fit_byte(const struct userport *userport, const char *name, bool strobeless,
+                      uint8_t byte, uint64_t offset, struct failure *why);
+void userport_show_driver(const struct userport *userport, const char *name, bool strobeless,
+                          FILE *out);
 
 /* Its wiring if a configured driver names some of its lines, else NULL. */
 const struct wiring *userport_shared_wiring(const struct userport *userport);

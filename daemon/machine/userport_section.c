@@ -57,7 +57,6 @@ static void defaults(struct section *section)
 	*(struct userport_settings *)section->settings = (struct userport_settings){
 		.outputs = 0xff,
 		.strobes = 0x80,
-		.bits = 8,
 		.timeout_ns = TIMEOUT_OF_MACHINE,
 		.idle_ns = 2 * NS_PER_S,
 		.sim_centibaud = 960000,
@@ -83,8 +82,9 @@ static void describe(const struct section *section, FILE *out)
 {
 	const struct userport_settings *settings = section->settings;
 
-	fprintf(out, "%d bits, outputs %02Xh, strobes %02Xh", settings->bits, settings->outputs,
-	        settings->strobes);
+	if (settings->bits)
+		fprintf(out, "%d bits, ", settings->bits);
+	fprintf(out, "outputs %02Xh, strobes %02Xh", settings->outputs, settings->strobes);
 }
 
 static void stirred(struct ev_loop *loop, ev_async *watcher, int events)

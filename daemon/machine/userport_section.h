@@ -10,7 +10,7 @@
 
 struct userport_settings {
 	int outputs, strobes;      /* a bit for each line of the PIO */
-	int bits;                  /* of a byte, that the cable carries */
+	int bits;                  /* of a byte, that the cable carries; 0 if not set */
 	struct driver_rules rules; /* `strip` alone */
 	int64_t timeout_ns, idle_ns;
 	enum cable_device sim_device;

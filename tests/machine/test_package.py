@@ -57,6 +57,8 @@ def test_sifa(start: Start, system: str) -> None:
     assert trace.latched("PIO7", inverted=True, wires=z80.DATA_WIRES) == SEVEN_BITS
     setups = [trace.steady_ns(z80.DATA_WIRES, fall) for fall in trace.edges("PIO7", 0)]
     assert t_states(min(setups)) == 27
+    assert errno_of(lambda: kc.write("PUNCH", b"a\xe3")) == "EILSEQ"
+    assert kc.received("userport") == SEVEN_BITS + b"a"
 
 
 def test_sife(start: Start, system: str) -> None:

@@ -90,14 +90,31 @@ def test_a_bad_edge_doubles_and_loses_nothing(start: Start, glitch: str) -> None
     assert kc.received("userport") == b"abcdefgh"
 
 
-def test_a_byte_that_the_cable_cannot_carry_is_refused_or_stripped(start: Start) -> None:
-    kc = with_example(start, "bits = 7\n")
+@pytest.mark.parametrize("bits", ["", "bits = 7\n"])
+def test_a_byte_that_the_cable_cannot_carry_is_refused_or_stripped(start: Start, bits: str) -> None:
+    kc = with_example(start, bits)
     assert kc.status()["PRN.bits"] == "7"
     assert errno_of(lambda: kc.write("LIST.raw", b"ab\xe3d")) == "EILSEQ"
     assert (kc.received("userport"), kc.wait_idle("LIST")["bytes"]) == (b"ab", "2")
-    kc = with_example(start, "bits = 7\nhigh_bits = strip\n")
+    kc = with_example(start, bits + "high_bits = strip\n")
     kc.write("LIST.raw", b"ab\xe3d")
     assert kc.received("userport") == b"abcd"
+
+
+def test_a_driver_that_needs_no_strobe_gets_all_eight_bits(start: Start) -> None:
+    kc = with_example(start)
+    z80.run(kc, z80.installing("ld hl,0EC00h | ld (hl),c | or a | ret", device=2))
+    assert errno_of(lambda: kc.write("PUNCH", b"\xe3")) == "EILSEQ"
+    assert "`bits = 8`" in kc.wait_idle("PUNCH")["error"]
+    kc.write("PUNCH", b"a\xe3")
+    assert kc.read("SCREEN.raw")[0] == 0xe3
+    assert (kc.status()["OWN.bits"], kc.status()["PRN.bits"]) == ("8", "7")
+
+
+def test_a_width_that_is_set_holds_for_every_driver(start: Start) -> None:
+    kc = with_example(start, "bits = 8\n")
+    kc.write("LIST.raw", b"\xe3")
+    assert kc.received("userport") == b"c"
 
 
 def test_a_silent_printer_leaves_one_byte_uncertain(start: Start) -> None:
