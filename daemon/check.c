@@ -129,6 +129,25 @@ static void print_sharing(const struct config *config, const struct section *sec
 			        other->name);
 }
 
+static void print_assignments(const struct config *config, FILE *out)
+{
+	bool has_driver = false, assigned = false;
+
+	for (size_t i = 0; i < config->count; i++)
+		has_driver |= config->sections[i].type->is_driver;
+	for (enum device device = 0; device < DEVICE_COUNT; device++) {
+		if (!*config->assign[device])
+			continue;
+		assigned = true;
+		fprintf(out, "%s:=%s\n", device_name(device), config->assign[device]);
+	}
+	if (has_driver && !assigned)
+		fputs("note: no driver is assigned, so a job waits for a reader of its own file; "
+		      "add\n"
+		      "  [assign] with a line such as `LIST = NAME`, or write to ASGN.\n",
+		      out);
+}
+
 void check_print(const struct config *config, FILE *out)
 {
 	bool wired = false;
@@ -151,9 +170,7 @@ void check_print(const struct config *config, FILE *out)
 		}
 		fputc('\n', out);
 	}
-	for (enum device device = 0; device < DEVICE_COUNT; device++)
-		if (*config->assign[device])
-			fprintf(out, "%s:=%s\n", device_name(device), config->assign[device]);
+	print_assignments(config, out);
 	fputs(wired ? "The Pi's pins take 3.3 V only: never wire one straight to a device.\n"
 	            : "No line is wired, so kcd drives no pin.\n",
 	      out);

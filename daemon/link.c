@@ -6,6 +6,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "daemon/folders.h"
 #include "daemon/kcd.h"
 #include "daemon/log.h"
 #include "daemon/sim_files.h"
@@ -131,6 +132,8 @@ int links_start(struct kcd *kcd, struct failure *why)
 		kcd->links[kcd->link_count++].section = &config->sections[i];
 	}
 
+	if (kcd->trace_dir)
+		folders_make_for(kcd->trace_dir, 0777);
 	if (kcd->trace_dir && mkdir(kcd->trace_dir, 0777) && errno != EEXIST)
 		return failure_set(why, errno, "cannot make %s: %m; give --trace another folder",
 		                   kcd->trace_dir);

@@ -10,9 +10,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
+#include "daemon/folders.h"
 #include "daemon/kcctl/cli.h"
 
 static const char *home(void)
@@ -77,15 +77,6 @@ bool record_load(struct record *record, const char *mount, const char *command)
 	return *record->checksum;
 }
 
-static void make_folders_for(char *path)
-{
-	for (char *slash = path; (slash = strchr(slash + 1, '/'));) {
-		*slash = '\0';
-		mkdir(path, 0700);
-		*slash = '/';
-	}
-}
-
 static bool write_record(const struct record *record, int fd)
 {
 	char name[sizeof(record->file)];
@@ -117,7 +108,7 @@ int record_save(const struct record *record, const char *mount, const char *comm
 	int err = 0;
 
 	record_path(mount, command, path);
-	make_folders_for(path);
+	folders_make_for(path, 0700);
 	snprintf(draft, sizeof(draft), "%s.XXXXXX", path);
 
 	int fd = mkstemp(draft);

@@ -36,6 +36,11 @@ def test_the_table_leads_from_signal_to_connector(tmp_path: Path) -> None:
     assert ["READY", "in", "GPIO27", "13", "20", "(DTR)"] in table
 
 
+def test_drivers_that_nothing_is_assigned_to_get_a_note(tmp_path: Path) -> None:
+    assert "add\n  [assign]" in check(tmp_path, PUNCH + "ruf = 5\n")
+    assert "note" not in check(tmp_path, PUNCH + "ruf = 5\n[assign]\nPUNCH = SIFA\n")
+
+
 @pytest.mark.parametrize("config, cure", [
     (PUNCH + "ruf = 8", None),
     (PUNCH + "ruf = 9", "gpio=9=op,dh"),

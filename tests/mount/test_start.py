@@ -8,6 +8,7 @@ import pytest
 
 import benches
 from calls import errno_of, opened
+from fixtures import Start
 from kcd import KCD, Kcd, is_mounted, run_kcd
 
 
@@ -42,6 +43,21 @@ def test_a_mount_point_that_will_not_do(kc: Kcd, tmp_path: Path) -> None:
     assert "mkdir" in refusal("--sim", tmp_path / "missing")
     assert "not a folder" in refusal("--sim", kc.folder / "log")
     assert run_kcd("--sim").returncode == 2
+
+
+def test_a_job_that_was_written_to_the_bare_mount_point_is_reported(kc: Kcd) -> None:
+    kc.stop()
+    kc.write("PUNCH", "lost")
+    kc.start()
+    assert f"{kc / 'PUNCH'} was written while kcd did not run" in kc.log()
+    assert "LIST" not in kc.log() and kc.received("SIFA") == b""
+    kc.stop()
+    assert kc.read("PUNCH") == b"lost"
+
+
+def test_the_folder_for_traces_is_made_with_its_parents(start: Start, tmp_path: Path) -> None:
+    start(args=["--trace", tmp_path / "a/b/c/"])
+    assert (tmp_path / "a/b/c/CENTR.vcd").exists()
 
 
 def test_a_missing_dev_fuse(tmp_path: Path) -> None:
