@@ -16,6 +16,7 @@
 #define ENTRIES_MAX 96
 /* From this size on, a write is taken for a block of a longer text, which may end in mid-line. */
 #define BLOCK_SIZE 512
+#define CHECKED_SIZE_MAX 4096
 #define WRITE_NS (20 * NS_PER_MS)
 #define SETTLE_S 0.001
 #define SETTLE_TRIES 200
@@ -31,7 +32,7 @@ struct entry {
 	struct kcd *kcd;
 	char name[64]; /* a command's usage */
 	control_show *show;
-	control_run *run;
+	control_run *check, *run;
 	void *arg;
 };
 
@@ -133,6 +134,26 @@ static int control_flush(struct fs_handle *handle)
 	return 0;
 }
 
+/* A shell's printf ignores an error at close, so a line without an end is run at once. */
+static bool ends_line(size_t write_size)
+{
+	return write_size > 1 && write_size < BLOCK_SIZE;
+}
+
+static int check_write(const struct control *control, const uint8_t *bytes, size_t size)
+{
+	const struct entry *entry = control->entry;
+	struct lines trial = control->lines;
+	struct failure why;
+
+	if (!entry->check || size > CHECKED_SIZE_MAX)
+		return 0;
+	if (lines_feed(&trial, bytes, size, entry->check, entry->arg, &why) ||
+	    (ends_line(size) && lines_finish(&trial, entry->check, entry->arg, &why)))
+		return control_refuse(entry->kcd, entry->name, &why);
+	return 0;
+}
+
 static void control_write(struct fs_handle *handle, struct fs_call *call, const uint8_t *bytes,
                           size_t size)
 {
@@ -141,8 +162,10 @@ static void control_write(struct fs_handle *handle, struct fs_call *call, const 
 	int64_t until_ns = clock_now_ns() + WRITE_NS;
 	struct failure why;
 	size_t done = 0;
-	int err = 0;
+	int err = check_write(control, bytes, size);
 
+	if (err)
+		control->lines.length = 0;
 	/* A flood of commands gets a short count, so that jobs go on between its writes. */
 	while (!err && done < size && (done < BLOCK_SIZE || clock_now_ns() < until_ns)) {
 		const uint8_t *end = memchr(bytes + done, '\n', size - done);
@@ -152,8 +175,7 @@ static void control_write(struct fs_handle *handle, struct fs_call *call, const 
 			err = control_refuse(entry->kcd, entry->name, &why);
 		done += length;
 	}
-	/* A shell's printf ignores an error at close, so a line without an end is run at once. */
-	if (!err && size > 1 && size < BLOCK_SIZE)
+	if (!err && ends_line(size))
 		err = control_flush(handle);
 	fs_answer(call, err ? err : (ssize_t)done);
 }
@@ -185,6 +207,12 @@ static struct entry *add_entry(struct kcd *kcd, const char *name, struct entry e
 int control_add_file(struct kcd *kcd, const char *name, control_show *show, control_run *run,
                      void *arg)
 {
+	return control_add_checked_file(kcd, name, show, NULL, run, arg);
+}
+
+int control_add_checked_file(struct kcd *kcd, const char *name, control_show *show,
+                             control_run *check, control_run *run, void *arg)
+{
 	static const struct fs_ops both = { COMMON_OPS, READ_OPS, WRITE_OPS };
 	static const struct fs_ops read_only = { COMMON_OPS, READ_OPS };
 	static const struct fs_ops write_only = { COMMON_OPS, WRITE_OPS };
@@ -193,9 +221,12 @@ int control_add_file(struct kcd *kcd, const char *name, control_show *show, cont
 		.ops = !run    ? &read_only
 		       : !show ? &write_only
 		               : &both,
-		.data = add_entry(
-			kcd, name,
-			(struct entry){ .kind = ENTRY_FILE, .show = show, .run = run, .arg = arg }),
+		.data = add_entry(kcd, name,
+		                  (struct entry){ .kind = ENTRY_FILE,
+		                                  .show = show,
+		                                  .check = check,
+		                                  .run = run,
+		                                  .arg = arg }),
 		.seekable = true,
 	};
 

@@ -18,6 +18,10 @@ typedef int control_run(char *line, void *arg, struct failure *why);
 int control_add_file(struct kcd *kcd, const char *name, control_show *show, control_run *run,
                      void *arg);
 
+/* As that, and a write of up to 4 KiB is refused whole unless `check` passes each of its lines. */
+int control_add_checked_file(struct kcd *kcd, const char *name, control_show *show,
+                             control_run *check, control_run *run, void *arg);
+
 /* Does what writing this line to that control file does. */
 int control_run_line(struct kcd *kcd, const char *file, char *line, struct failure *why);
 

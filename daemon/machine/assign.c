@@ -72,30 +72,43 @@ static int refuse_unknown(struct machine *machine, enum device device, const cha
 	                                           : "");
 }
 
-static int assign_stub(struct machine *machine, enum device device, const struct stub *stub,
-                       struct failure *why)
+/* CRT's or BAT's entry, or 0. */
+static uint16_t resident_entry(const char *name)
 {
-	uint16_t entry = stub_entry(stub, device);
+	return !strcmp(name, "CRT") ? OS_CRT : !strcmp(name, "BAT") ? OS_BAT : 0;
+}
 
-	if (!stub_serves(stub, device))
+/* A driver that has entered itself is no command, and is known only by its slot. Else -1. */
+static int slot_named(struct machine *machine, enum device device, const char *name)
+{
+	char known[16];
+
+	for (int slot = 0; slot < TABLE_SLOTS; slot++)
+		if (!strcasecmp(routing_name(machine->routing, device, slot, known), name))
+			return slot;
+	return -1;
+}
+
+/* All that can be refused without a call to a loaded command. */
+static int check_name(struct machine *machine, enum device device, const char *name,
+                      struct failure *why)
+{
+	const struct stub *stub = stubs_find(machine->stubs, name);
+	uint16_t resident = resident_entry(name);
+
+	if (stub && !stub_serves(stub, device))
 		return failure_set(why, EINVAL, "%s only %s, so it cannot be %s; choose another",
 		                   stub->name, stub->link->section->reads ? "reads" : "writes",
 		                   device_name(device));
-	table_assign(&machine->kc, device, routing_slot_for(&machine->kc, device, entry), entry,
-	             stub->name_address);
-	return 0;
-}
-
-static int assign_resident(struct machine *machine, enum device device, uint16_t entry,
-                           struct failure *why)
-{
-	if (device != DEVICE_CONST && (entry == OS_BAT || device != DEVICE_LIST))
+	if (resident && device != DEVICE_CONST && (resident == OS_BAT || device != DEVICE_LIST))
 		return failure_set(why, EINVAL, "%s, not %s; choose another driver",
-		                   entry == OS_BAT ? "BAT serves CONST"
-		                                   : "CRT serves CONST and LIST",
+		                   resident == OS_BAT ? "BAT serves CONST"
+		                                      : "CRT serves CONST and LIST",
 		                   device_name(device));
-	routing_assign_resident(machine->routing, device, entry);
-	return 0;
+	if (stub || resident || table_find_command(&machine->kc, name, KC_COLOURS - 1) ||
+	    slot_named(machine, device, name) >= 0)
+		return 0;
+	return refuse_unknown(machine, device, name, why);
 }
 
 /* As the OS's ASGN: the command answers with device and slot in HL, entry in BC and name in DE. */
@@ -141,52 +154,47 @@ static int assign_command(struct machine *machine, enum device device, const cha
 	return err;
 }
 
-/* A driver that has entered itself is no command, and can only be selected again. */
-static bool select_by_name(struct machine *machine, enum device device, const char *name)
+static int assign_loaded(struct machine *machine, enum device device, const char *name,
+                         struct failure *why)
 {
 	struct kc *kc = &machine->kc;
-	char known[16];
+	uint16_t command = table_find_command(kc, name, KC_COLOURS - 1);
+	int err = command ? assign_command(machine, device, name, command, why) : 0;
+	int slot = slot_named(machine, device, name);
 
-	for (unsigned slot = 0; slot < TABLE_SLOTS; slot++) {
-		if (strcasecmp(routing_name(machine->routing, device, slot, known), name) != 0)
-			continue;
-		table_assign(kc, device, slot, table_entry(kc, device, slot),
-		             routing_name_address(machine->routing, device, slot));
-		return true;
-	}
-	return false;
-}
-
-static int assign_by_name(struct machine *machine, enum device device, const char *name,
-                          struct failure *why)
-{
-	const struct stub *stub = stubs_find(machine->stubs, name);
-	uint16_t command = table_find_command(&machine->kc, name, KC_COLOURS - 1);
-
-	if (stub)
-		return assign_stub(machine, device, stub, why);
-	if (!strcmp(name, "CRT") || !strcmp(name, "BAT"))
-		return assign_resident(machine, device, *name == 'C' ? OS_CRT : OS_BAT, why);
-	if (command && !assign_command(machine, device, name, command, why))
-		return 0;
 	/* Robotron's commands have their driver's name, but install it without ASGN. */
-	if ((!command || why->err != EBUSY) && select_by_name(machine, device, name))
-		return 0;
-	return command ? -why->err : refuse_unknown(machine, device, name, why);
+	if ((command && !err) || err == -EBUSY || slot < 0)
+		return err;
+	table_assign(kc, device, slot, table_entry(kc, device, slot),
+	             routing_name_address(machine->routing, device, slot));
+	return 0;
 }
 
 int assign_driver(struct machine *machine, enum device device, const char *name,
                   struct failure *why)
 {
-	int err = assign_by_name(machine, device, name, why);
+	const struct stub *stub = stubs_find(machine->stubs, name);
+	int err = check_name(machine, device, name, why);
 
+	if (err)
+		return err;
+	if (stub) {
+		uint16_t entry = stub_entry(stub, device);
+
+		table_assign(&machine->kc, device, routing_slot_for(&machine->kc, device, entry),
+		             entry, stub->name_address);
+	} else if (resident_entry(name)) {
+		routing_assign_resident(machine->routing, device, resident_entry(name));
+	} else {
+		err = assign_loaded(machine, device, name, why);
+	}
 	routing_watch(machine->routing);
 	return err;
 }
 
-static int write_asgn(char *line, void *arg, struct failure *why)
+static int take_line(struct machine *machine, const char *line, bool only_check,
+                     struct failure *why)
 {
-	struct machine *machine = arg;
 	char name[TABLE_NAME_MAX + 1] = "";
 	enum device device;
 
@@ -194,7 +202,17 @@ static int write_asgn(char *line, void *arg, struct failure *why)
 		return -why->err;
 	pace_catch_up(machine->pace);
 	machine_finish_boot(machine);
-	return assign_driver(machine, device, name, why);
+	return (only_check ? check_name : assign_driver)(machine, device, name, why);
+}
+
+static int check_asgn(char *line, void *machine, struct failure *why)
+{
+	return take_line(machine, line, true, why);
+}
+
+static int write_asgn(char *line, void *machine, struct failure *why)
+{
+	return take_line(machine, line, false, why);
 }
 
 static void show_asgn(FILE *out, void *arg)
@@ -236,7 +254,8 @@ static void show_iobyte(FILE *out, void *arg)
 
 int assign_add_files(struct machine *machine)
 {
-	int err = control_add_file(machine->kcd, "ASGN", show_asgn, write_asgn, machine);
+	int err = control_add_checked_file(machine->kcd, "ASGN", show_asgn, check_asgn, write_asgn,
+	                                   machine);
 
 	return err ? err
 	           : control_add_file(machine->kcd, "IOBYTE", show_iobyte, write_iobyte, machine);

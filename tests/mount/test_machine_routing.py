@@ -86,6 +86,8 @@ def test_a_refused_assignment_changes_nothing(kc: Kcd) -> None:
     before = kc.read("ASGN"), kc.read("IOBYTE")
     for name, line, reason in [
             ("ASGN", "LIST:=NOSUCH", "LIST takes HOST, CENTR, SIFA, LX86, TD40, CRT"),
+            ("ASGN", "LIST:=LX86\nPUNCH:=NOSUCH", "no driver NOSUCH"),
+            ("ASGN", "LIST:=LX86\nPUNCH:=SIFE", "SIFE only reads"),
             ("ASGN", "LIST:=SIFE", "SIFE only reads"), ("ASGN", "PUNCH:=CRT", "CONST and LIST"),
             ("ASGN", "LIST:=BAT", "BAT serves CONST"), ("ASGN", "LIST:=TIME", "no driver TIME"),
             ("ASGN", "LPT:=CENTR", "no device"), ("ASGN", "LIST", "no assignment"),
