@@ -1,5 +1,4 @@
-/* The small text files of the mount, and what goes into STATUS and CTL. Add all before the mount.
- */
+/* The mount's small text files, and what goes into STATUS and CTL. Add all before mounting. */
 #pragma once
 
 #include <stdio.h>

@@ -16,8 +16,7 @@ struct tape_block {
 };
 
 struct tape_deck {
-	/* The next block, or NULL: then the machine waits, until there is one or STOP is pressed.
-	 */
+	/* The next block, or NULL: then the machine waits for one, or for STOP. */
 	const struct tape_block *(*play)(void *arg);
 	/* `first` says that a long lead tone came before it, as at the start of a file. False:
 	 * full. */

@@ -12,8 +12,7 @@
 struct driver_rules {
 	int64_t timeout_ns; /* of silence, on the wall clock; 0 is for ever */
 	int64_t idle_ns;    /* input: this long without a byte is the end; 0 is never */
-	bool fail_on_fault; /* paper out is ENOSPC and a fault EIO, where they would be waited for
-	                     */
+	bool fail_on_fault; /* paper out is ENOSPC and a fault EIO, instead of a wait */
 	bool strip;         /* drop the bits that the wiring cannot carry, where they are EILSEQ */
 };
 

@@ -86,8 +86,7 @@ int port_wait(struct port *port, struct edge edges[PORT_EDGES_MAX], int64_t unti
 	for (int i = 0; notes(port) && i < count; i++) {
 		uint64_t bit = SIG_BIT(edges[i].signal);
 
-		/* Where one kind of edge is watched, the other is known only to have come before.
-		 */
+		/* Of an edge that is not watched, all that is known is that it came before. */
 		trace_note(port->trace, edges[i].time_ns - 1, bit, edges[i].level ? 0 : bit);
 		trace_note(port->trace, edges[i].time_ns, bit, edges[i].level ? bit : 0);
 	}

@@ -16,8 +16,7 @@ struct config;
 struct link;
 struct section;
 
-/* `parse` gets the address at `offset` in the table's struct. It need not name file, line or key.
- */
+/* `parse` gets the field at `offset` in the table's struct. It need not name file, line or key. */
 struct config_key {
 	const char *name;
 	int (*parse)(const struct config_key *key, void *field, const char *value,
@@ -65,8 +64,7 @@ struct config {
 	char *path; /* relative file names in it start at its folder */
 	struct section sections[CONFIG_SECTIONS_MAX]; /* in the file's order; [machine] always */
 	size_t count;
-	/* Names from [assign] in upper case, or empty. Each is a fitting driver, CRT, BAT or HOST.
-	 */
+	/* From [assign], in upper case, or empty. Each is a fitting driver, CRT, BAT or HOST. */
 	char assign[DEVICE_COUNT][16];
 };
 

@@ -17,8 +17,7 @@ struct ledger {
 	char name[96];
 };
 
-/* Needs the rights to `spool`; the other calls need only those of `owner`. `key` tells jobs apart.
- */
+/* Needs the rights to `spool`; later calls need only those of `owner`. `key` tells jobs apart. */
 int ledger_open(struct ledger *ledger, const char *spool, uid_t owner, int job, const char *key,
                 struct failure *why);
 

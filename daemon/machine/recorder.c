@@ -233,8 +233,7 @@ static void door_release(struct fs_handle *handle)
 	struct upload *upload = handle->data;
 	struct failure why;
 
-	/* No close can fail for this: a shell closes once before any data, and touch writes none.
-	 */
+	/* No close can fail for this: a shell closes before any data, and touch writes none. */
 	if (!upload->size && !upload->lost && handle->flags & O_TRUNC) {
 		failure_set(&why, EINVAL, "the file is empty; nothing has changed");
 		control_refuse(door->recorder->machine->kcd, door->name, &why);

@@ -77,6 +77,5 @@ int serial_set_mode(struct serial *serial, const struct v24_mode *mode, struct f
 /* Carries out a SETSIO line. `*serial` is the driver that it was for, or NULL if there is none. */
 int serial_setsio(struct kcd *kcd, char *line, struct serial **serial, struct failure *why);
 
-/* Adds SETSIO to the mount, commands to CTL, and each driver's counters to STATUS.
- */
+/* Adds SETSIO to the mount, commands to CTL, and each driver's counters to STATUS. */
 int serial_add_controls(struct kcd *kcd);

@@ -7,8 +7,7 @@ static const struct filetype {
 	const char *start;
 	size_t size;
 	const char *name;
-	bool awaited; /* worth holding back the first bytes of a writer that sends them one by one
-	               */
+	bool awaited; /* worth holding back the first bytes if they come one by one */
 } filetypes[] = {
 	{ START("%PDF"), "a PDF file", true },
 	{ START("%!"), "a PostScript file", true },

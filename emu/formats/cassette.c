@@ -159,8 +159,7 @@ static int append_hex(struct cassette *cassette, const uint8_t *bytes, size_t si
 	return err;
 }
 
-/* An SSS file's first link shows where it was made: at 0401h in ROM BASIC, at 2C01h in the other.
- */
+/* An SSS file's first link shows where it was made: 0401h in ROM BASIC, 2C01h in the other. */
 static bool starts_like_sss(const uint8_t *bytes)
 {
 	return (bytes[3] | 1) == 0x05 || (bytes[3] | 1) == 0x2d;

@@ -51,8 +51,7 @@ int tap_parse(struct cassette *cassette, const uint8_t *bytes, size_t size,
 bool head_is_plausible(const uint8_t head[TAPE_BLOCK_SIZE]);
 bool head_is_basic(const uint8_t *head);
 
-/* How many bytes the head says that the program has at least; its end may be the last or the next.
- */
+/* The least size that the head allows: its end address may be the last byte's, or the next. */
 size_t head_size_needed(const uint8_t head[TAPE_BLOCK_SIZE]);
 
 static inline uint16_t little_word(const uint8_t *bytes)

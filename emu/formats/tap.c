@@ -115,7 +115,7 @@ static int read_files(struct cassette *cassette, struct records *records,
 {
 	int err = 0;
 
-	if (records->at<records->end && * records->at> 1)
+	if ((records->at < records->end) && records->at[0] > 1)
 		return complain(complaint, EINVAL,
 		                "a file on the tape starts with block %u; get a whole copy",
 		                *records->at);

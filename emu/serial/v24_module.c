@@ -32,8 +32,7 @@ static void advance_timer(struct kc_module *module, uint64_t t)
 	struct v24_module *v24 = module->arg;
 
 	ctc_advance(&v24->ctc, t);
-	/* ctc_due leaves out a channel whose interrupt waits, and nothing says when that is taken.
-	 */
+	/* ctc_due leaves out a channel whose interrupt waits; nothing says when that is taken. */
 	for (unsigned i = 0; i < CTC_CHANNELS; i++)
 		if (v24->ctc.channels[i].control & CTC_INTERRUPT &&
 		    ctc_next_zero(&v24->ctc, i) < module->due)

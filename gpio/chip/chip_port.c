@@ -256,8 +256,7 @@ static int chip_port_claim(struct port *port, struct failure *why)
 
 	if (!err)
 		err = take_lines(self, why);
-	/* A chip may have gone and come back since the last job, which each bundle must find out.
-	 */
+	/* Each bundle must find out if its chip has gone and come back since the last job. */
 	for (size_t i = 0; err == -ENODEV && i < self->count; i++)
 		err = take_lines(self, why);
 	if (err)

@@ -7,8 +7,7 @@
 
 #define BOUNCES 20
 #define BOUNCE_NS 200
-/* A driver that waits for a handshake takes this long to react, so a trace shows cause and effect.
- */
+/* A waiting driver takes this long to react, so that a trace shows cause and effect. */
 #define REACTION_NS NS_PER_US
 #define STALL_NS (5 * NS_PER_MS)
 

@@ -69,8 +69,7 @@ static int fetch_edges(struct bitbang *self, int64_t until_ns, int64_t patience_
 	for (const struct edge *edge = edges; edge < edges + count; edge++) {
 		if (edge->signal == SIG_RXD) {
 			quiet = false;
-			/* A gap may lie on either side of its edge, so both frames get the blame.
-			 */
+			/* A gap may lie on either side of its edge, so both frames are blamed. */
 			if (edge->gap && decoder->in_frame)
 				v24_decoder_gap(decoder);
 			report(self, v24_decoder_advance(decoder, edge->time_ns));

@@ -226,8 +226,7 @@ static int has_left(struct tty *tty, bool last, struct failure *why)
 		told = optional_ioctl(tty, TIOCSERGETLSR, &line_status, why);
 	if (told < 0)
 		return told;
-	/* CTS may have stopped the byte inside an adapter. Most cannot say, and others say it late.
-	 */
+	/* CTS may have stopped the byte inside an adapter. Most cannot say, others say it late. */
 	if (held && (!told || clock_now_ns() < tty->due_ns + ADAPTER_LAG_NS))
 		return 0;
 	return !queued && line_status & TIOCSER_TEMT;

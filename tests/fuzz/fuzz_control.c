@@ -1,5 +1,4 @@
-/* Any bytes written to CTL, sim/CTL and IOBYTE: each line is carried out or refused with a reason.
- */
+/* Any bytes in CTL, sim/CTL and IOBYTE: each line is carried out, or refused with a reason. */
 #include <assert.h>
 #include <ev.h>
 #include <stdlib.h>

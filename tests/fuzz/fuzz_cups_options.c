@@ -1,5 +1,4 @@
-/* Whatever a job's options hold, a value is safe in a file name and no quoted text can forge one.
- */
+/* Whatever a job's options hold, a value is safe in a file name, and quotes cannot forge one. */
 #include <assert.h>
 #include <ctype.h>
 #include <stdint.h>

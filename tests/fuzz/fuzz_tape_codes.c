@@ -1,5 +1,4 @@
-/* Any rows read as valid UTF-8 or are refused by number, and that text survives another punching.
- */
+/* Any rows read as valid UTF-8 or are refused by number, and that text survives a punching. */
 #include <assert.h>
 #include <errno.h>
 #include <string.h>

@@ -1,5 +1,4 @@
-/* The built-in OS against OS 1.2: the same calls, many of them random, must have the same effect.
- */
+/* The built-in OS against OS 1.2: the same calls, many at random, must have the same effect. */
 #include <stdio.h>
 #include <string.h>
 

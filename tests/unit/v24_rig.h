@@ -14,8 +14,7 @@
 	v24_rig_nap(limit_ns, #condition)
 
 struct v24_rig {
-	/* v24_rig_new sets these to 9600 8N1 with a handshake and all lines; change them at will.
-	 */
+	/* v24_rig_new sets 9600 8N1 with a handshake and all lines; change them at will. */
 	struct v24_options options;
 	struct driver_rules rules;
 	struct wiring wiring;
