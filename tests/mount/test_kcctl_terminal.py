@@ -19,6 +19,7 @@ def test_the_console_shows_the_screen_takes_commands_and_its_way_out(kc: Kcd) ->
         assert re.search(r"Ctrl-\] +leave", tmux.wait_text("OS"))
         tmux.press("asgn list:=lx8x", "BSpace", "6", "Enter")
         wait_for(lambda: kc.status()["LIST.driver"] == "LX86")
+        kc.wait_screen("LIST  :LX86\n>")
         wait_for(lambda: [line[2:42].rstrip() for line in tmux.text().splitlines()]
                  == kc.screen().splitlines(), tmux.text)
 
