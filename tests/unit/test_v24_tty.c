@@ -326,13 +326,13 @@ static void a_byte_that_cts_holds_in_the_uart_is_uncertain_after_a_stop(void **s
 	struct channel_report report;
 
 	fake.holds_byte = true;
-	fake.cts_drops_at = 1;
+	fake.cts_drops_at = 3;
 	channel_transfer(&rig->driver.out, (uint8_t *)"abc", 3);
 	AWAIT(v24_rig_look(&rig->driver.out).reason[0]);
 	channel_stop(&rig->driver.out);
 	report = v24_rig_await(&rig->driver.out);
 	assert_int_equal(report.failure.err, EIO);
-	assert_int_equal(report.done, 0);
+	assert_int_equal(report.done, 2);
 	assert_true(report.offered);
 	assert_int_equal(fake.flushes, 1);
 
