@@ -3,11 +3,8 @@
 
 #include <errno.h>
 #include <ev.h>
-#include <limits.h>
 #include <signal.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "daemon/jobs/host.h"
 #include "daemon/jobs/jobs.h"
@@ -99,22 +96,6 @@ static void watch(struct life *life)
 	ev_prepare_start(loop, &life->before_sleep);
 }
 
-/* A write to the bare mount point succeeds, so this is all that its writer ever hears of it. */
-static void report_stray_files(const char *mount_path)
-{
-	static const char *const names[] = { "LIST", "LIST.raw", "PUNCH", "PUNCH.txt" };
-	char path[PATH_MAX];
-	struct stat status;
-
-	for (size_t i = 0; i < sizeof(names) / sizeof(*names); i++) {
-		snprintf(path, sizeof(path), "%s/%s", mount_path, names[i]);
-		if (!lstat(path, &status) && S_ISREG(status.st_mode) && status.st_size)
-			log_line("%s was written while kcd did not run, and has reached no device; "
-			         "the mount hides it, so stop kcd to move it away",
-			         path);
-	}
-}
-
 int kcd_start(struct kcd *kcd, const char *mount_path, struct failure *why)
 {
 	kcd->fs = fs_new(kcd->loop);
@@ -152,7 +133,7 @@ int kcd_run(struct kcd *kcd, const char *mount_path, const char *fuse_path, stru
 		return err;
 	/* The service's mount is there already, and would not answer yet. */
 	if (!strcmp(fuse_path, mount_path))
-		report_stray_files(mount_path);
+		streams_report_strays(mount_path);
 	kcd->loop = ev_loop_new(EVFLAG_AUTO | EVFLAG_NOENV);
 	if (!kcd->loop)
 		return failure_set(why, ENOMEM, "cannot start the event loop");

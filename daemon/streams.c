@@ -3,14 +3,18 @@
 #include <errno.h>
 #include <ev.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "daemon/control.h"
 #include "daemon/job.h"
 #include "daemon/jobs/host.h"
 #include "daemon/kcd.h"
+#include "daemon/log.h"
 #include "daemon/machine/machine.h"
 #include "fuse/fs.h"
 
@@ -235,6 +239,21 @@ static unsigned stream_poll(struct fs_handle *handle)
 	const struct job_request *request = &file->kind->request;
 
 	return POLLOUT | (request->input || host_readable(file->kcd, request->device) ? POLLIN : 0);
+}
+
+void streams_report_strays(const char *mount_path)
+{
+	char path[PATH_MAX];
+	struct stat status;
+
+	for (const struct stream_kind *kind = kinds; kind < kinds + KINDS; kind++) {
+		snprintf(path, sizeof(path), "%s/%s", mount_path, kind->name);
+		if (!kind->request.input && !lstat(path, &status) && S_ISREG(status.st_mode) &&
+		    status.st_size)
+			log_line("%s was written while kcd did not run, and has reached no device; "
+			         "the mount hides it, so stop kcd to move it away",
+			         path);
+	}
 }
 
 #define COMMON_OPS \

@@ -45,14 +45,15 @@ def test_a_mount_point_that_will_not_do(kc: Kcd, tmp_path: Path) -> None:
     assert run_kcd("--sim").returncode == 2
 
 
-def test_a_job_that_was_written_to_the_bare_mount_point_is_reported(kc: Kcd) -> None:
+@pytest.mark.parametrize("name", ["PUNCH", "PUNCH.bare"])
+def test_a_job_that_was_written_to_the_bare_mount_point_is_reported(kc: Kcd, name: str) -> None:
     kc.stop()
-    kc.write("PUNCH", "lost")
+    kc.write(name, "lost")
     kc.start()
-    assert f"{kc / 'PUNCH'} was written while kcd did not run" in kc.log()
+    assert f"{kc / name} was written while kcd did not run" in kc.log()
     assert "LIST" not in kc.log() and kc.received("SIFA") == b""
     kc.stop()
-    assert kc.read("PUNCH") == b"lost"
+    assert kc.read(name) == b"lost"
 
 
 def test_the_folder_for_traces_is_made_with_its_parents(start: Start, tmp_path: Path) -> None:
