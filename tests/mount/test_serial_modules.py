@@ -186,19 +186,30 @@ def test_interrupts_bring_bytes_and_a_break_and_take_bytes(start: Start) -> None
         + out(0xE3, 2, 0x10, 1, 0x04) + out(0xE1, 1, 0x1B) + "call report\n" + """
 sleep:  halt
         jr sleep
-got:    in a,(0e0h)
+; The first interrupt may come before `report` has returned, so all registers are kept.
+got:    push af
+        push bc
+        in a,(0e0h)
         inc a
         ld b,3
 send:   out (0e0h),a
         ld c,a
-done:   ei
+        ld (state),bc
+done:   pop bc
+        pop af
+        ei
         reti
-sent:   ld a,c
+sent:   push af
+        push bc
+        ld bc,(state)
+        ld a,c
         djnz send
         ld a,28h
         out (0e1h),a
         jr done
-change: in a,(0e1h)
+change: push af
+        push bc
+        in a,(0e1h)
         rla
         ld a,10h
         out (0e1h),a
@@ -206,6 +217,7 @@ change: in a,(0e1h)
         ld b,1
         jr c,send
         jr done
+state:  dw 0
 """)
     kc.wait_received("CENTR", 1)
     kc.write("sim/LINE", b"a")
